@@ -1,0 +1,1 @@
+"""Speed and quality measurements. Each module is a command: `python -m benchmarks.<name> --help`."""

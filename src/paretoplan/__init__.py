@@ -1,0 +1,1 @@
+"""ParetoPlan: Pareto fronts for factory planning."""

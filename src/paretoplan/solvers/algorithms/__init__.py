@@ -1,0 +1,1 @@
+"""The named algorithms; `catalog` lists them."""

@@ -1,0 +1,1 @@
+"""What every numba kernel builds on. The API process never imports this package."""

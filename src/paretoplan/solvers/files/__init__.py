@@ -1,0 +1,1 @@
+"""Reading people's files as problems, and writing fronts and plans as files."""

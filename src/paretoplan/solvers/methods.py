@@ -1,0 +1,77 @@
+"""Matches a problem with the method that the settings name."""
+
+from collections.abc import Callable, Iterator
+from functools import cache
+from typing import Any
+
+from pydantic import TypeAdapter
+
+from paretoplan.solvers.algorithms import catalog
+from paretoplan.solvers.algorithms.base import Algorithm, Options, Shape
+from paretoplan.solvers.faults import Fault, InvalidInput, did_you_mean, listed, quoted, refuse_if_any
+from paretoplan.solvers.problems import registry
+from paretoplan.solvers.problems.base import Problem
+from paretoplan.solvers.search.run import Proof, Run
+from paretoplan.solvers.settings import SolverSettings
+from paretoplan.solvers.validation import validated
+
+AUTO = "auto"
+
+
+def check_method(settings: SolverSettings, problem: Problem | None) -> Options:
+    """The typed options. Raises `InvalidInput`; with no problem, for what is wrong whatever the problem."""
+    name, names = settings.algorithm, [AUTO, *catalog.ALGORITHM_NAMES]
+    if name not in names:
+        hint = did_you_mean(name, names) or f" Choose from {listed(_suitable_names(problem) if problem else names)}."
+        raise InvalidInput([Fault("/algorithm", "unknown_algorithm", f"There is no algorithm {quoted(name)}.{hint}")])
+    faults = list(_suitability_faults(catalog.algorithm(name), problem)) if problem and name != AUTO else []
+    try:
+        options: Options = validated(_options_adapter(name), settings.options)
+    except InvalidInput as error:
+        raise InvalidInput(faults + error.under("/options").faults) from None
+    refuse_if_any(faults)
+    if problem:
+        shape = Shape(problem.type, problem._gene_count(), len(problem.goals()))
+        refuse_if_any(fault.under("/options") for fault in options.faults(shape))
+    return options
+
+
+def load_search(settings: SolverSettings, problem: Problem) -> Callable[[Run], Proof | None]:
+    """Imports the method's modules, and with them numba, before the clock starts."""
+    options = check_method(settings, problem)
+    if settings.algorithm == AUTO:
+        auto = registry.module_of(problem.type, "auto").search
+        return lambda run: auto(problem, run)
+    encode = registry.module_of(problem.type, "encoding").encode
+    search = catalog.module_of(settings.algorithm, "search").search
+
+    def run_named(run: Run) -> None:
+        encoding = encode(problem)
+        run.set_units(encoding.units)
+        search(encoding, options, run)
+
+    return run_named
+
+
+def types_taken_by(algorithm: Algorithm) -> list[str]:
+    return [kind.name for kind in registry.problem_types() if kind.encoding in algorithm.encodings]
+
+
+@cache
+def _options_adapter(name: str) -> TypeAdapter[Any]:
+    return TypeAdapter(Options if name == AUTO else catalog.algorithm(name).options)
+
+
+def _suitable_names(problem: Problem) -> list[str]:
+    genes = problem._gene_count()
+    return [AUTO] + [a.name for a in catalog.algorithms() if problem.type in types_taken_by(a) and genes <= a.max_genes]
+
+
+def _suitability_faults(algorithm: Algorithm, problem: Problem) -> Iterator[Fault]:
+    advice = f"Choose from {listed(_suitable_names(problem))}."
+    if problem.type not in types_taken_by(algorithm):
+        yield Fault("/algorithm", "unsuitable_algorithm", f"{algorithm.name} does not solve {problem.type}. {advice}")
+    elif (genes := problem._gene_count()) > algorithm.max_genes:
+        unit = "bits" if registry.problem_type(problem.type).encoding == "bits" else "genes"
+        message = f"This problem takes {genes:,} {unit}, and the limit of {algorithm.name} is {algorithm.max_genes:,}."
+        yield Fault("/algorithm", "too_large_for_algorithm", f"{message} {advice}")

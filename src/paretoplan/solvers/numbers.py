@@ -1,0 +1,149 @@
+"""Numbers as people write them: six decimals, held exactly as whole millionths."""
+
+import math
+from collections.abc import Callable, Iterable, Iterator
+from contextlib import contextmanager
+from contextvars import ContextVar
+from dataclasses import dataclass
+from decimal import Decimal
+from fractions import Fraction
+from typing import Annotated, Any
+
+from pydantic import FailFast, PlainValidator, WithJsonSchema, WrapValidator
+from pydantic_core import PydanticCustomError
+
+from paretoplan.solvers.faults import Fault, quoted
+
+MILLION = 10**6
+LARGEST_NUMBER = 10**12
+# Whole numbers of 15 digits survive float64, which archives and JSON readers use.
+LARGEST_EXACT_TOTAL = 10**15
+
+Exact = int | Fraction | float
+
+
+def millionths(number: float) -> int:
+    """The number that a person reads in `number`, times a million."""
+    if isinstance(number, int):
+        return number * MILLION
+    if abs(number) < 1e9:
+        return round(number * MILLION)
+    return round(Decimal(repr(number)) * MILLION)
+
+
+def from_millionths(count: int) -> int | float:
+    """A count of millionths as a JSON number."""
+    return count // MILLION if count % MILLION == 0 else count / MILLION
+
+
+def json_number(value: Exact) -> int | float:
+    return int(value) if value == int(value) else float(value)
+
+
+def common_step(counts: Iterable[int]) -> int:
+    """The largest step, in millionths, that divides all the counts: dividing by it keeps kernels' numbers small."""
+    return math.gcd(*counts) or MILLION
+
+
+def overflow_faults(total_in_steps: int, where: str, what: str) -> Iterator[Fault]:
+    if total_in_steps >= LARGEST_EXACT_TOTAL:
+        message = f"{what} can need more than 15 digits, so it cannot be exact. Use fewer decimals or a larger unit."
+        yield Fault(where, "overflow", message)
+
+
+@dataclass
+class Rounding:
+    """Counts the numbers that lost decimals while a document was read."""
+
+    count: int = 0
+    example: str = ""
+
+    def warnings(self) -> list[str]:
+        if not self.count:
+            return []
+        return [f"Rounded {self.count} number(s) with more than six decimals, for example {self.example}."]
+
+
+_rounding: ContextVar[Rounding | None] = ContextVar("rounding", default=None)
+
+
+@contextmanager
+def noting_rounding() -> Iterator[Rounding]:
+    rounding = Rounding()
+    token = _rounding.set(rounding)
+    try:
+        yield rounding
+    finally:
+        _rounding.reset(token)
+
+
+def _refusal(code: str, message: str) -> PydanticCustomError:
+    return PydanticCustomError(code, "{message}", {"message": message})
+
+
+def _number(value: object) -> float:
+    if isinstance(value, bool) or not isinstance(value, int | float):
+        raise _refusal("not_a_number", f"Expected a number, without quotes, but found {quoted(value)}.")
+    if isinstance(value, float) and not math.isfinite(value):
+        raise _refusal("not_finite", "NaN and infinity cannot be planned with. Give a finite number.")
+    if abs(value) > LARGEST_NUMBER:
+        raise _refusal("overflow", "The number is beyond 1e12. Use a larger unit.")
+    if isinstance(value, int):
+        return value
+    rounded = round(float(value), 6)
+    if not math.isclose(rounded, value, rel_tol=1e-14, abs_tol=1e-12) and (rounding := _rounding.get()):
+        rounding.count += 1
+        rounding.example = rounding.example or f"{value!r} to {rounded!r}"
+    return rounded
+
+
+def _non_negative(value: object) -> float:
+    if (number := _number(value)) < 0:
+        raise _refusal("negative", f"Must be 0 or more, but is {number}.")
+    return number
+
+
+def _positive(value: object) -> float:
+    if (number := _number(value)) <= 0:
+        raise _refusal("not_positive", f"Must be at least 0.000001, but is {value}.")
+    return number
+
+
+def _whole(value: object) -> int:
+    if isinstance(value, float) and value.is_integer():
+        value = int(value)
+    if isinstance(value, bool) or not isinstance(value, int):
+        raise _refusal("not_whole", f"Expected a whole number, without quotes, but found {quoted(value)}.")
+    return int(_non_negative(value))
+
+
+def _positive_whole(value: object) -> int:
+    if (number := _whole(value)) == 0:
+        raise _refusal("not_positive", "Must be 1 or more, but is 0.")
+    return number
+
+
+def _whole_numbers_pass(lowest: int) -> WrapValidator:
+    """Matrices hold millions of whole numbers, which need no call each."""
+
+    def validate(values: object, one_by_one: Callable[[object], Any]) -> Any:
+        whole = isinstance(values, list) and set(map(type, values)) == {int}
+        if isinstance(values, list) and whole and lowest <= min(values) and max(values) <= LARGEST_NUMBER:
+            return values
+        return one_by_one(values)
+
+    return WrapValidator(validate)
+
+
+Number = Annotated[float, PlainValidator(_number), WithJsonSchema({"type": "number"})]
+NonNegative = Annotated[float, PlainValidator(_non_negative), WithJsonSchema({"type": "number", "minimum": 0})]
+Positive = Annotated[float, PlainValidator(_positive), WithJsonSchema({"type": "number", "exclusiveMinimum": 0})]
+Whole = Annotated[int, PlainValidator(_whole), WithJsonSchema({"type": "integer", "minimum": 0})]
+PositiveWhole = Annotated[int, PlainValidator(_positive_whole), WithJsonSchema({"type": "integer", "minimum": 1})]
+
+# A list reports its first fault alone, or a million bad cells would build a million errors.
+Numbers = Annotated[list[Number], FailFast(), _whole_numbers_pass(-LARGEST_NUMBER)]
+NonNegatives = Annotated[list[NonNegative], FailFast(), _whole_numbers_pass(0)]
+Wholes = Annotated[list[Whole], FailFast(), _whole_numbers_pass(0)]
+
+NUMBER_FAULT_CODES = frozenset({"not_a_number", "not_finite", "overflow", "negative", "not_positive", "not_whole"})

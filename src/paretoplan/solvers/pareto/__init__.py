@@ -1,0 +1,1 @@
+"""Dominance, thinning, indicators and picking, on arrays of minimised objective vectors."""

@@ -1,0 +1,1 @@
+"""What surrounds a search: its clock, its limits and the keeping of its front."""

@@ -1,0 +1,84 @@
+"""Strict models for users' documents, and pydantic's errors as faults."""
+
+import math
+from collections.abc import Iterable, Iterator
+from typing import Annotated, Any, TypeVar
+
+from pydantic import BaseModel, ConfigDict, PlainValidator, TypeAdapter, ValidationError, WithJsonSchema
+from pydantic_core import ErrorDetails, PydanticCustomError
+
+from paretoplan.solvers.faults import Fault, InvalidInput, did_you_mean, pointer, quoted
+
+Parsed = TypeVar("Parsed")
+Path = tuple[str | int, ...]
+
+STRICT = ConfigDict(extra="forbid", strict=True, allow_inf_nan=False, use_attribute_docstrings=True)
+
+
+class StrictModel(BaseModel):
+    """Refuses unknown fields, and text where a number belongs."""
+
+    model_config = STRICT
+
+
+def _identifier(value: object) -> str:
+    if isinstance(value, str) and value:
+        return value
+    if isinstance(value, int | float) and not isinstance(value, bool) and -math.inf < value < math.inf:
+        return str(value)
+    raise PydanticCustomError(
+        "not_an_id", "An id is non-empty text or a number, not {found}.", {"found": quoted(value)}
+    )
+
+
+Id = Annotated[
+    str,
+    PlainValidator(_identifier),
+    WithJsonSchema({"anyOf": [{"type": "string", "minLength": 1}, {"type": "number"}]}, mode="validation"),
+    WithJsonSchema({"type": "string"}, mode="serialization"),
+]
+
+
+def validated(adapter: TypeAdapter[Parsed], document: object) -> Parsed:
+    try:
+        return adapter.validate_python(document)
+    except ValidationError as error:
+        raise InvalidInput(faults_of(errors_of(error), document, adapter)) from None
+
+
+def errors_of(error: ValidationError) -> list[ErrorDetails]:
+    return error.errors(include_url=False)
+
+
+def path_of(error: ErrorDetails, document: Any) -> Path:
+    """The error's place in the document, without the names that pydantic inserts for branches of a union."""
+    path: list[str | int] = []
+    for step in error["loc"]:
+        in_object = isinstance(document, dict) and step in document
+        if in_object or (isinstance(document, list) and isinstance(step, int) and step < len(document)):
+            path.append(step)
+            document = document[step]
+    return (*path, error["loc"][-1]) if error["type"] == "missing" else tuple(path)
+
+
+def faults_of(errors: Iterable[ErrorDetails], document: object, adapter: TypeAdapter[Any]) -> Iterator[Fault]:
+    field_names: list[str] = []
+    for error in errors:
+        path = path_of(error, document)
+        code, message = error["type"], error["msg"].removeprefix("Value error, ").rstrip(".") + "."
+        if code == "missing":
+            message = f"The field {quoted(path[-1])} is required. Add it."
+        elif code == "extra_forbidden":
+            field_names = field_names or sorted(set(_field_names(adapter.json_schema())))
+            hint = did_you_mean(str(path[-1]), (name for name in field_names if name != path[-1]))
+            code, message = "unknown_field", f"There is no field {quoted(path[-1])} here.{hint or ' Remove it.'}"
+        elif code in ("model_type", "dict_type"):
+            code, message = "not_an_object", f"Expected a JSON object, but found {quoted(error['input'])}."
+        elif code == "too_short" and not error["input"]:
+            code, message = "empty", "Must not be empty. Give at least one item."
+        yield Fault(pointer(*path), code, message)
+
+
+def _field_names(schema: dict[str, Any]) -> Iterator[str]:
+    for model in (schema, *schema.get("$defs", {}).values()):
+        yield from model.get("properties", ())
