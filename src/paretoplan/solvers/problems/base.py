@@ -21,6 +21,11 @@ class Objective(NamedTuple):
     sense: Literal["min", "max"] = "min"
 
 
+def signs_of(goals: Sequence[Objective]) -> list[float]:
+    """The factors that turn the user's values into minimised ones, and back."""
+    return [-1.0 if goal.sense == "max" else 1.0 for goal in goals]
+
+
 class Size(NamedTuple):
     """A measure of a problem, held against the entry `name` of its type's `limits`."""
 

@@ -14,7 +14,7 @@ from paretoplan.solvers.arrays import Floats
 from paretoplan.solvers.front import Solution
 from paretoplan.solvers.numbers import json_number
 from paretoplan.solvers.pareto.sorting import coarse_to_fine, non_dominated_rows, thinned_rows
-from paretoplan.solvers.problems.base import Checker, Objective, Plan
+from paretoplan.solvers.problems.base import Checker, Objective, Plan, signs_of
 
 MAX_FRONT_BYTES = 64 * 2**20
 _MOST_UNMERGED = 2000
@@ -33,7 +33,7 @@ class _Candidate:
 
 def minimised_points(solutions: Sequence[Solution], goals: Sequence[Objective]) -> Floats:
     values = np.array([[s.objectives[goal.name] for goal in goals] for s in solutions], np.float64)
-    return values.reshape(len(solutions), len(goals)) * [-1.0 if goal.sense == "max" else 1.0 for goal in goals]
+    return values.reshape(len(solutions), len(goals)) * signs_of(goals)
 
 
 def best_of(solutions: Sequence[Solution], goals: Sequence[Objective], most: int) -> tuple[list[Solution], bool]:
@@ -47,7 +47,7 @@ class FrontKeeper:
     """Any thread may offer; one thread at a time may ask for the front."""
 
     def __init__(self, checker: Checker, goals: Sequence[Objective], max_solutions: int) -> None:
-        self.units: Sequence[float] = [-1.0 if goal.sense == "max" else 1.0 for goal in goals]
+        self.units: Sequence[float] = signs_of(goals)
         self.thinned = False
         self._checker, self._goals, self._max_solutions = checker, goals, max_solutions
         self._lock = threading.Lock()
