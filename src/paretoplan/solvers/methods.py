@@ -22,7 +22,7 @@ def check_method(settings: SolverSettings, problem: Problem | None) -> Options:
     """The typed options. Raises `InvalidInput`; with no problem, for what is wrong whatever the problem."""
     name, names = settings.algorithm, [AUTO, *catalog.ALGORITHM_NAMES]
     if name not in names:
-        hint = did_you_mean(name, names) or f" Choose from {listed(_suitable_names(problem) if problem else names)}."
+        hint = did_you_mean(name, names) or f" Choose from {listed(suitable_names(problem) if problem else names)}."
         raise InvalidInput([Fault("/algorithm", "unknown_algorithm", f"There is no algorithm {quoted(name)}.{hint}")])
     faults = list(_suitability_faults(catalog.algorithm(name), problem)) if problem and name != AUTO else []
     try:
@@ -62,13 +62,13 @@ def _options_adapter(name: str) -> TypeAdapter[Any]:
     return TypeAdapter(Options if name == AUTO else catalog.algorithm(name).options)
 
 
-def _suitable_names(problem: Problem) -> list[str]:
+def suitable_names(problem: Problem) -> list[str]:
     genes = problem._gene_count()
     return [AUTO] + [a.name for a in catalog.algorithms() if problem.type in types_taken_by(a) and genes <= a.max_genes]
 
 
 def _suitability_faults(algorithm: Algorithm, problem: Problem) -> Iterator[Fault]:
-    advice = f"Choose from {listed(_suitable_names(problem))}."
+    advice = f"Choose from {listed(suitable_names(problem))}."
     if problem.type not in types_taken_by(algorithm):
         yield Fault("/algorithm", "unsuitable_algorithm", f"{algorithm.name} does not solve {problem.type}. {advice}")
     elif (genes := problem._gene_count()) > algorithm.max_genes:

@@ -1,18 +1,16 @@
 """The one way in to every solver."""
 
 import secrets
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterable
 
-from paretoplan.solvers.faults import InvalidInput, pointer
 from paretoplan.solvers.front import Front, Outcome, Progress
 from paretoplan.solvers.methods import load_search
-from paretoplan.solvers.problems.base import Plan, Problem
-from paretoplan.solvers.problems.parsing import parse_plan
+from paretoplan.solvers.problems.base import Problem
 from paretoplan.solvers.problems.registry import problem_type
 from paretoplan.solvers.search.keeper import FrontKeeper, SolverError
 from paretoplan.solvers.search.reporter import Reporter, with_bounds
 from paretoplan.solvers.search.run import FINISHING_SECONDS, Infeasible, Optimal, Proof, Run
-from paretoplan.solvers.search.starts import admit_starts
+from paretoplan.solvers.search.starts import Starts
 from paretoplan.solvers.settings import SolverSettings
 
 
@@ -22,7 +20,7 @@ def solve(
     on_progress: Callable[[Progress], None] | None = None,
     should_stop: Callable[[], bool] | None = None,
     *,
-    warm_start: Sequence[object] = (),
+    warm_start: Iterable[object] = (),
 ) -> Front:
     """Searches until the front is proven, a limit is reached or `should_stop` says so.
 
@@ -31,12 +29,12 @@ def solve(
     """
     settings = settings or SolverSettings()
     search = load_search(settings, problem)
-    plans = parse_plans(problem, warm_start)
     goals = problem.goals()
     keeper = FrontKeeper(problem_type(problem.type).checker(problem), goals, settings.max_solutions)
+    starts = Starts(problem, warm_start, keeper)
     run = Run(settings, draw_seed() if settings.seed is None else settings.seed, keeper)
     with Reporter(run, keeper, goals, on_progress, should_stop):
-        run.starts = admit_starts(problem, plans, keeper, run)
+        starts.hand_to(run)
         proof = search(run)
     time_left = 0.0 if run.stopped else max(settings.time_limit - run.elapsed, 0.0)
     solutions = with_bounds(keeper.front(time_left + FINISHING_SECONDS), run)
@@ -56,16 +54,6 @@ def solve(
 
 def draw_seed() -> int:
     return secrets.randbelow(2**31)
-
-
-def parse_plans(problem: Problem, documents: Sequence[object]) -> list[Plan]:
-    plans = []
-    for position, document in enumerate(documents):
-        try:
-            plans.append(parse_plan(problem, document))
-        except InvalidInput as error:
-            raise error.under(pointer(position)) from None
-    return plans
 
 
 def _outcome(proof: Proof | None, keeper: FrontKeeper, has_plans: bool) -> Outcome:

@@ -38,6 +38,12 @@ def parse_problem(document: object, *, limits: Mapping[str, int] | None = None) 
     return problem
 
 
+def parse_accepted_problem(document: dict[str, Any]) -> Problem:
+    """Reads a problem that has passed `parse_problem` before, perhaps under wider limits or an earlier release."""
+    problem: Problem = _adapter(_type_of(document).problem).validate_python(document)
+    return problem
+
+
 def parse_plan(problem: Problem, document: object) -> Plan:
     """Checks the plan's shape alone; whether it is feasible is the checker's question."""
     return validated(_adapter(problem_type(problem.type).plan), document)

@@ -74,12 +74,15 @@ class FrontKeeper:
             self._starts.append(self._solution(plan, values))
         return not violations
 
+    def best_starts(self, most: int) -> list[Solution]:
+        return best_of(self._starts, self._goals, most)[0]
+
     def seconds_to_finish(self) -> float:
         """An estimate of the checking that is still owed."""
         return min(self._unchecked, self._max_solutions) * self._check_seconds / max(self._checks, 1)
 
     def beaten_by_a_start(self) -> bool:
-        return any(solution in self._starts for solution in self._shown)
+        return not set(self._starts).isdisjoint(self._shown)
 
     def front(self, seconds: float) -> list[Solution]:
         """Checks new candidates, coarse to fine, for about `seconds`. When that is not enough, `thinned` is set."""
