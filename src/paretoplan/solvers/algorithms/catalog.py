@@ -7,6 +7,7 @@ from types import ModuleType
 from paretoplan.solvers.algorithms.base import Algorithm
 
 ALGORITHM_NAMES: tuple[str, ...] = (
+    "mo_p3",
 )  # fmt: skip
 
 

@@ -7,9 +7,10 @@ along a chain of nearest neighbours, which takes O(n^2) steps for n genes.
 from typing import NamedTuple
 
 import numpy as np
+from numpy.typing import NDArray
 
-from paretoplan.solvers.arrays import Floats, Genes, Words
-from paretoplan.solvers.compiled.jit import lean_kernel
+from paretoplan.solvers.arrays import Genes, Words
+from paretoplan.solvers.compiled.jit import inline_kernel, lean_kernel
 from paretoplan.solvers.compiled.rng import shuffle
 
 # A distance and a gene's tie-break share 31 bits, so that one vectorised minimum finds the nearest cluster.
@@ -46,8 +47,9 @@ class TreeWorkspace(NamedTuple):
     open_rows: Genes
     chain: Genes
     ones: Genes
-    gene_entropy: Floats
-    entropy_of_count: Floats
+    gene_entropy: NDArray[np.float32]
+    joint_entropy: NDArray[np.float32]
+    entropy_of_count: NDArray[np.float32]
 
 
 def new_pair_counts(length: int) -> Genes:
@@ -65,7 +67,7 @@ def new_workspace(length: int) -> TreeWorkspace:
     # An odd number of cache lines per row keeps a column from falling into a few cache sets.
     distances = np.zeros((length, (-(-length // _TILE) | 1) * _TILE), np.int32)
     cluster_in_row, tie_break, row_of_tie_break, open_rows, chain, ones = np.zeros((6, length), np.int32)
-    entropies = np.zeros(length), np.zeros(_TABULATED_COUNTS)
+    entropies = (np.zeros(size, np.float32) for size in (length, length, _TABULATED_COUNTS))
     return TreeWorkspace(distances, cluster_in_row, tie_break, row_of_tie_break, open_rows, chain, ones, *entropies)
 
 
@@ -120,7 +122,7 @@ def _fill_distances(work: TreeWorkspace, pair_counts: Genes, members: int) -> No
     shift = 0
     while members >> shift >= _TABULATED_COUNTS:
         shift += 1
-    term, ones, entropy = work.entropy_of_count, work.ones, work.gene_entropy
+    term, ones, entropy, joint = work.entropy_of_count, work.ones, work.gene_entropy, work.joint_entropy
     for count in range((members >> shift) + 1):
         term[count] = _entropy_term(count, members >> shift)
     for gene in range(len(ones)):
@@ -130,11 +132,14 @@ def _fill_distances(work: TreeWorkspace, pair_counts: Genes, members: int) -> No
         for other in range(gene):
             both = counts[other]
             only_other = ones[other] - both
-            joint = (term[np.uint32(both >> shift)] + term[np.uint32((own_ones - both) >> shift)]) + (
-                term[np.uint32(only_other >> shift)] + term[np.uint32((members - own_ones - only_other) >> shift)]
-            )
-            distance = (2 * joint - own_entropy - entropy[other]) / (joint + 1e-30)
-            distances[other] = np.int32(min(max(distance, 0.0), 1.0) * FARTHEST + 0.5)
+            with_one = term[np.uint64(both >> shift)] + term[np.uint64((own_ones - both) >> shift)]
+            neither = members - own_ones - only_other
+            joint[other] = with_one + (term[np.uint64(only_other >> shift)] + term[np.uint64(neither >> shift)])
+        # A loop of its own, free of look-ups, so that it is vectorised.
+        for other in range(gene):
+            unshared = (joint[other] - own_entropy) + (joint[other] - entropy[other])
+            distance = np.float32(FARTHEST) * unshared / (joint[other] + np.float32(1e-30))
+            distances[other] = min(max(np.int32(distance + np.float32(0.5)), np.int32(0)), np.int32(FARTHEST))
 
 
 @lean_kernel
@@ -148,7 +153,7 @@ def _mirror(distances: Genes) -> None:
                 distances[column, row] = distances[row, column]
 
 
-@lean_kernel
+@inline_kernel
 def _nearest_row(work: TreeWorkspace, row: int) -> int:
     distances, tie_break = work.distances[row], work.tie_break
     distances[row] = FARTHEST + 1
@@ -158,7 +163,7 @@ def _nearest_row(work: TreeWorkspace, row: int) -> int:
     return int(work.row_of_tie_break[least & (MAX_GENES - 1)])
 
 
-@lean_kernel
+@inline_kernel
 def _join(tree: LinkageTree, work: TreeWorkspace, kept_row: int, closed_row: int, cluster: int) -> None:
     """Equation 6. Rounding stays between the two old distances, so that the chain remains one of nearest neighbours."""
     first, second = work.cluster_in_row[kept_row], work.cluster_in_row[closed_row]

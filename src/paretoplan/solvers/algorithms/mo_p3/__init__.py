@@ -1,0 +1,1 @@
+"""The multi-objective parameter-less population pyramid (Przewozniczek, Dziurzanski, Zhao and Indrusiak)."""
