@@ -219,5 +219,5 @@ class LineChecker(Checker):
         return max(bounds)
 
 
-def _rounded(value: Fraction | int) -> float:
-    return json_number(round(value, 6))
+def _rounded(value: Fraction) -> float:
+    return from_millionths(round(value * MILLION))
