@@ -8,6 +8,7 @@ from paretoplan.solvers.algorithms.base import Algorithm
 
 ALGORITHM_NAMES: tuple[str, ...] = (
     "mo_p3",
+    "pareto_boa",
 )  # fmt: skip
 
 

@@ -1,0 +1,1 @@
+"""The Pareto Bayesian optimisation algorithm (Schwarz and Ocenasek)."""
