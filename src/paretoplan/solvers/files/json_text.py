@@ -61,7 +61,7 @@ def _check_structure(content: bytes, max_nesting: int) -> None:
     quotes = codes == ord('"')
     brackets = codes[~(np.logical_xor.accumulate(quotes) | quotes)]
     opening = (brackets == ord("[")) | (brackets == ord("{"))
-    if max(np.count_nonzero(opening), len(opening) // 2) > MAX_CONTAINERS:
+    if max(int(opening.sum()), len(opening) // 2) > MAX_CONTAINERS:
         raise _refusal("too_large", f"The document holds more than {MAX_CONTAINERS:,} lists and objects.")
     if np.cumsum(opening.astype(np.int8) * 2 - 1, dtype=np.int32).max(initial=0) > max_nesting:
         raise _refusal("too_deep", f"Lists and objects are nested more than {max_nesting} deep.")
