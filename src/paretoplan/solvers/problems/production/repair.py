@@ -25,6 +25,11 @@ def repair(problem: ProductionProblem, plan: ProductionPlan) -> ProductionPlan:
     def idlest(recipe: Recipe) -> str:
         return min(recipe.resources, key=busy.__getitem__)
 
+    def burden(recipe: Recipe, count: int) -> float:
+        """Time on a busy resource weighs more, but an idle one does not excuse a wasteful recipe."""
+        time = count * recipe.duration
+        return time * (busy[idlest(recipe)] + time)
+
     for batch in plan["batches"]:
         if recipe := recipes.get(batch["recipe"]):
             add(recipe, batch["resource"] if batch["resource"] in recipe.resources else idlest(recipe), batch["count"])
@@ -35,7 +40,7 @@ def repair(problem: ProductionProblem, plan: ProductionPlan) -> ProductionPlan:
     for commodity in short:
         if short[commodity] > 0:
             options = [(recipe, -(-short[commodity] // made)) for recipe, made in makers[commodity]]
-            recipe, count = min(options, key=lambda option: busy[idlest(option[0])] + option[1] * option[0].duration)
+            recipe, count = min(options, key=lambda option: burden(*option))
             add(recipe, idlest(recipe), count)
     for name, resource in sorted(counts, key=lambda pair: -busy[pair[1]]):
         spare = (-short[commodity] // made for commodity, made in ordered_outputs(recipes[name]))

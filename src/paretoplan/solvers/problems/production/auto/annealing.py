@@ -9,7 +9,7 @@ from paretoplan.solvers.compiled.inlining import forced_inline_kernel
 from paretoplan.solvers.compiled.jit import lean_kernel
 from paretoplan.solvers.compiled.rng import random_unit
 from paretoplan.solvers.pareto.archive import Archive, offer
-from paretoplan.solvers.problems.production.auto.placing import pressure, try_relocation
+from paretoplan.solvers.problems.production.auto.placing import try_relocation
 from paretoplan.solvers.problems.production.auto.recombining import try_recombination
 from paretoplan.solvers.problems.production.auto.state import (
     LOAD_WEIGHT,

@@ -1,158 +1,82 @@
-"""Lists every way to cover a group of commodities with no spare batch. Only such ways can be on the front."""
+"""The ways that the dynamic programme chooses from: all where they are few, else those that a zone can afford."""
 
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
-from typing import NamedTuple
 
 import numpy as np
 
-from paretoplan.solvers.arrays import Genes, Ints
-from paretoplan.solvers.compiled.jit import lean_kernel
-from paretoplan.solvers.problems.production.auto.halls import linked_recipes, output_recipes
-from paretoplan.solvers.problems.production.factory import COST, MAKESPAN, MAX_SURPLUS, TOTAL_SURPLUS, Factory
-from paretoplan.solvers.problems.production.factory import FIRST_SURPLUS
+from paretoplan.solvers.arrays import Floats, Genes, Ints
+from paretoplan.solvers.problems.production.auto.groups import Group
+from paretoplan.solvers.problems.production.auto.pricing import Pricing
+from paretoplan.solvers.problems.production.auto.ways import TOO_MANY, walk_ways
 
-_MOST_WAYS = 400_000
-_MOST_STEPS = 10_000_000
-_MOST_GROUPS = 2000
-_MOST_SLOTS_IN_GROUP = 24
+_FEW_WAYS = 5000
+_STEPS_PER_WAY = 400
+# About a tenth of a second in one walk.
+_MOST_STEPS = 200_000_000
+_MOST_COUNTS = 12_000_000
 
 
 @dataclass(frozen=True)
 class Combinations:
-    """Group g's ways are rows `start[g]` to `start[g + 1]` - 1.
-
-    A row of `usage` adds up over the groups: the load of each resource, if makespan is an objective, and then each
-    objective that is a sum. `column_objective` gives each column's position among the objectives.
-    """
+    """Group g's ways are rows `start[g]` to `start[g + 1]` - 1 of `usage` and `worst_surplus`."""
 
     start: Ints
-    usage: Ints
+    usage: Floats
     worst_surplus: Ints
-    column_objective: Ints
-    slots: list[Ints]
-    counts: list[Genes]
+    ways: list[Genes]
+    # No way that a solution in the zone could use is missing.
+    complete: bool
 
 
-class _Group(NamedTuple):
-    # By slot and commodity.
-    output: Ints
-    # By commodity.
-    surplus: Ints
-    last_maker: Ints
-    # By slot.
-    count: Ints
-    most: Ints
-
-
-def list_combinations(factory: Factory) -> Combinations | None:
-    """None when there are too many."""
-    groups = linked_recipes(factory, through_resources=False)
-    if len(groups) > _MOST_GROUPS:
-        return None
-    buffer, steps_left = np.empty(_MOST_WAYS * _MOST_SLOTS_IN_GROUP, np.int32), np.array([_MOST_STEPS])
-    slot_lists, count_lists, usages, worsts = [], [], [], []
-    ways_left, recipe_of_output = _MOST_WAYS, output_recipes(factory)
-    for recipes in groups:
-        slots = np.concatenate([np.arange(*factory.slot_start[recipe : recipe + 2]) for recipe in recipes])
-        if len(slots) > _MOST_SLOTS_IN_GROUP:
+def all_combinations(groups: Sequence[Group]) -> Combinations | None:
+    lists = []
+    for group in groups:
+        ways = _ways(group, np.zeros(len(group.slots)), np.zeros(len(group.demand)), np.inf, 1.0, _FEW_WAYS)
+        if ways is None:
             return None
-        outputs = np.concatenate([np.arange(*factory.output_start[recipe : recipe + 2]) for recipe in recipes])
-        commodities, columns = np.unique(factory.output_commodity[outputs], return_inverse=True)
-        by_recipe = np.zeros((len(recipes), len(commodities)), np.int64)
-        by_recipe[np.searchsorted(recipes, recipe_of_output[outputs]), columns] = factory.output_amount[outputs]
-        output = by_recipe[np.searchsorted(recipes, factory.slot_recipe[slots])]
-        # With the smallest batches last, their count follows from the others' and few branches are in vain.
-        order = np.lexsort((-output.max(axis=1), -(output > 0).sum(axis=1)))
-        slots, output = slots[order], output[order]
-        last_maker = len(slots) - 1 - (output[::-1] > 0).argmax(axis=0)
-        group = _Group(output, -factory.demand[commodities], last_maker, np.zeros_like(slots), np.zeros_like(slots))
-        room = buffer[: ways_left * len(slots)].reshape(ways_left, len(slots))
-        if (found := _enumerate(group, room, steps_left)) < 0:
+        lists.append(ways)
+    return _assembled(groups, lists, complete=True)
+
+
+def affordable_combinations(
+    groups: Sequence[Group], pricing: Pricing, surplus_cap: float, most: int, keep_going: Callable[[], bool]
+) -> Combinations | None:
+    """Each group may waste the zone's slack less what the others must. One with over `most` such ways gets its best."""
+    least, no_room = [], np.zeros((0, 1), np.int32)
+    for group, wastes in zip(groups, pricing.wastes, strict=True):
+        steps = min(most * _STEPS_PER_WAY, _MOST_STEPS)
+        found, waste = walk_ways(group.walk(*wastes), surplus_cap, pricing.slack, steps, no_room)
+        if not keep_going():
             return None
-        ways_left -= found
-        counts = room[:found].copy()
-        surplus = counts @ output - factory.demand[commodities]
-        slot_lists.append(slots)
-        count_lists.append(counts)
-        usages.append(_usage(factory, slots, counts, commodities, surplus))
-        worsts.append(surplus.max(axis=1))
-    codes = factory.objectives.tolist()
-    columns_of = [codes.index(MAKESPAN)] * factory.resource_count if MAKESPAN in codes else []
-    columns_of += [position for position, code in enumerate(codes) if code not in (MAKESPAN, MAX_SURPLUS)]
-    start = np.cumsum([0, *map(len, usages)])
-    usage, worst = np.concatenate(usages), np.concatenate(worsts)
-    return Combinations(start, usage, worst, np.array(columns_of, np.int64), slot_lists, count_lists)
+        if not found:
+            return _assembled(groups, [np.zeros((0, len(each.slots)), np.int32) for each in groups], complete=True)
+        least.append(waste * (1 - 1e-9))
+    lists, complete, spare = [], True, pricing.slack - sum(least)
+    room = _MOST_COUNTS
+    for group, wastes, own in zip(groups, pricing.wastes, least, strict=True):
+        for extra in (spare, *(min(spare, pricing.typical_waste) / 3**cut for cut in range(1, 7))):
+            ways = _ways(group, *wastes, surplus_cap, own + extra, min(most, room // 2 // len(group.slots)))
+            if ways is not None or not keep_going():
+                break
+            complete = False
+        if ways is None or not keep_going():
+            return None
+        lists.append(ways)
+        room -= ways.size
+    return _assembled(groups, lists, complete)
 
 
-def _usage(factory: Factory, slots: Ints, counts: Genes, commodities: Ints, surplus: Ints) -> Ints:
-    recipes = factory.slot_recipe[slots]
-    time_on = np.zeros((len(slots), factory.resource_count if MAKESPAN in factory.objectives else 0), np.int64)
-    if time_on.size:
-        time_on[np.arange(len(slots)), factory.slot_resource[slots]] = factory.duration[recipes]
-    columns = [counts @ time_on]
-    for code in factory.objectives.tolist():
-        if code == COST:
-            columns.append(counts @ factory.cost[recipes])
-        elif code == TOTAL_SURPLUS or code >= FIRST_SURPLUS:
-            columns.append(surplus[:, (commodities == code - FIRST_SURPLUS) | (code == TOTAL_SURPLUS)].sum(axis=1))
-    return np.column_stack(columns)
+def _ways(
+    group: Group, batch_waste: Floats, surplus_waste: Floats, surplus_cap: float, budget: float, most: int
+) -> Genes | None:
+    room = np.empty((max(most, 1), len(group.slots)), np.int32)
+    steps = min(len(room) * _STEPS_PER_WAY, _MOST_STEPS)
+    found, _ = walk_ways(group.walk(batch_waste, surplus_waste), surplus_cap, budget, steps, room)
+    return None if found == TOO_MANY else room[:found].copy()
 
 
-@lean_kernel
-def _enumerate(group: _Group, ways: Genes, steps_left: Ints) -> int:
-    """Depth first over the slots. The number of ways, or -1 when room or steps run out."""
-    found, slot, descending = 0, 0, True
-    while slot >= 0:
-        steps_left[0] -= len(group.surplus)
-        if steps_left[0] < 0:
-            return -1
-        if slot == len(group.count):
-            if not _has_spare_batch(group):
-                if found == len(ways):
-                    return -1
-                for each in range(slot):
-                    ways[found, each] = group.count[each]
-                found += 1
-            slot, descending = slot - 1, False
-        elif descending:
-            _run(group, slot, _open_slot(group, slot))
-            slot += 1
-        elif group.count[slot] < group.most[slot]:
-            _run(group, slot, np.int64(1))  # type: ignore[arg-type]
-            slot, descending = slot + 1, True
-        else:
-            _run(group, slot, -group.count[slot])
-            slot -= 1
-    return found
-
-
-@lean_kernel
-def _open_slot(group: _Group, slot: int) -> int:
-    """Notes the most batches that can be of use here, and returns the fewest that no later slot can make up for."""
-    fewest = most = 0
-    for commodity in range(len(group.surplus)):
-        if group.output[slot, commodity] and group.surplus[commodity] < 0:
-            needed = -(group.surplus[commodity] // group.output[slot, commodity])
-            most = max(most, needed)
-            if group.last_maker[commodity] == slot:
-                fewest = max(fewest, needed)
-    group.most[slot] = most
-    return fewest
-
-
-@lean_kernel
-def _run(group: _Group, slot: int, batches: int) -> None:
-    group.count[slot] += batches
-    for commodity in range(len(group.surplus)):
-        group.surplus[commodity] += batches * group.output[slot, commodity]
-
-
-@lean_kernel
-def _has_spare_batch(group: _Group) -> bool:
-    for slot in range(len(group.count)):
-        spare = group.count[slot] > 0
-        for commodity in range(len(group.surplus)):
-            spare &= group.surplus[commodity] >= group.output[slot, commodity]
-        if spare:
-            return True
-    return False
+def _assembled(groups: Sequence[Group], lists: list[Genes], complete: bool) -> Combinations:
+    usage, worst = zip(*(group.measure(ways) for group, ways in zip(groups, lists, strict=True)), strict=True)
+    start = np.cumsum([0, *map(len, lists)])
+    return Combinations(start, np.concatenate(usage, dtype=np.float64), np.concatenate(worst), lists, complete)

@@ -66,7 +66,10 @@ class CombinedFront:
         """Rows of the two fronts to join: all that can matter, unless they are more than `most`."""
         if self.maxima_only:
             # Sorted by the first objective, so a point's best partner is the last one that is no worse in that.
-            partners = [np.maximum(np.searchsorted(b[:, 0], a[:, 0], "right") - 1, 0) for a, b in ((first, second), (second, first))]
+            partners = [
+                np.maximum(np.searchsorted(b[:, 0], a[:, 0], "right") - 1, 0)
+                for a, b in ((first, second), (second, first))
+            ]
             return np.append(np.arange(len(first)), partners[1]), np.append(partners[0], np.arange(len(second)))
         self.exact &= len(first) * len(second) <= most
         right = coarse_to_fine(second)[: max(int(most**0.5), most // len(first))]

@@ -2,8 +2,6 @@
 
 import random
 from collections.abc import Callable
-from importlib import import_module
-from typing import TYPE_CHECKING
 
 import numpy as np
 
@@ -34,7 +32,10 @@ def search(problem: ProductionProblem, run: Run) -> Optimal | None:
     for plan in (repair(problem, {"batches": []}), *run.starts):
         counts = named.counts_of(plan)
         for hall in halls:
-            hall.add_if_feasible(np.add.reduceat(counts, hall.slots) if len(halls) == 1 else counts[hall.slots])
+            # A lone hall may have one slot a recipe, to which the other slots' batches then go.
+            hall.add_if_feasible(
+                np.add.reduceat(counts, hall.slots, dtype=np.int32) if len(halls) == 1 else counts[hall.slots]
+            )
         if run.fraction > 0.25:
             break
     driver = _Driver(named, halls, run)
@@ -88,7 +89,9 @@ class _Driver:
         elapsed = self._run.elapsed
         if elapsed < min(_HEAD_START_SECONDS, self._run.time_limit / 4):
             return prover.is_quick
-        return exact_seconds < share * elapsed and (prover.is_quick or elapsed - exact_seconds > 0.03 * min(self._run.time_limit, 30))
+        # A slow step is wasted on a front that annealing would soon have bettered.
+        annealed = elapsed - exact_seconds > 0.03 * min(self._run.time_limit, 30)
+        return exact_seconds < share * elapsed and (prover.is_quick or annealed)
 
     def _hall_to_anneal(self, choice: random.Random) -> int:
         """One that holds the front back."""

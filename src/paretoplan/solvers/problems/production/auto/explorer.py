@@ -1,6 +1,5 @@
 """Aims annealing runs at one part of a hall's front after another, from coarse to fine."""
 
-import os
 from collections.abc import Callable
 
 import numpy as np
@@ -18,8 +17,8 @@ from paretoplan.solvers.search.run import Run
 _MOVES_PER_SLICE = 200_000
 _FIRST_SWEEPS = 40
 _GROWTH = 1.15
+_FEWEST_RUNS = 30
 _GOLDEN = 0.6180339887498949
-def P(n, d): return float(os.environ.get(n, d))
 
 
 class Explorer:
@@ -33,6 +32,7 @@ class Explorer:
         self._random = np.random.default_rng([run.seed, stream])
         self._codes = hall.factory.objectives.tolist()
         self._runs, self._phase = 0, self._random.random()
+        self._lowest_when_pushed = -1.0
         self._sweeps, self._sweeps_per_second = float(_FIRST_SWEEPS), np.inf
 
     def explore(self, between_slices: Callable[[], None]) -> None:
@@ -58,8 +58,10 @@ class Explorer:
         if MAX_SURPLUS not in self._codes:
             return NO_CAP
         reached = np.unique(points[:, self._codes.index(MAX_SURPLUS)])
-        if len(self._codes) == 1 or self._runs % 8 == 1:
-            return float(np.floor((reached[0] - 1) * self._random.choice([1, self._random.uniform(0.5, 1)])))
+        lowered, self._lowest_when_pushed = reached[0] < self._lowest_when_pushed, -1.0
+        if len(self._codes) == 1 or self._runs % 6 == 1 or lowered:
+            self._lowest_when_pushed = reached[0]
+            return float(np.floor((reached[0] - 1) * min(self._random.uniform(0.6, 1.1), 1)))
         if self._runs % 16 == 0:
             return NO_CAP
         share = (self._phase + self._runs * _GOLDEN) % 1
@@ -78,7 +80,9 @@ class Explorer:
         return spread
 
     def _nearest(self, points: Floats, limit: float, weights: Floats) -> int:
-        over = points[:, self._codes.index(MAX_SURPLUS)] - limit if MAX_SURPLUS in self._codes else np.zeros(len(points))
+        over = (
+            points[:, self._codes.index(MAX_SURPLUS)] - limit if MAX_SURPLUS in self._codes else np.zeros(len(points))
+        )
         return int(np.lexsort((points @ weights, np.maximum(over, 0)))[0])
 
     def _load(self, counts: Genes, limit: float, weights: Floats) -> None:
@@ -105,20 +109,22 @@ class Explorer:
         duration = max(float(np.average(factory.duration, weights=used)), 1.0)
         load_price = state.knobs[places.LOAD_WEIGHT] * duration
         batch_price = float(load_price + np.average(state.value, weights=used)) or 1.0
-        state.knobs[places.LEEWAY] = P("LEE", 0.1) * load_price
-        affordable = min(run.time_limit / P("RUNS", 40), run.remaining + 0.01) * self._sweeps_per_second
+        state.knobs[places.LEEWAY] = 0.05 * load_price
+        affordable = min(run.time_limit / _FEWEST_RUNS, run.remaining + 0.01) * self._sweeps_per_second
         self._sweeps = max(min(self._sweeps * _GROWTH, affordable), _FIRST_SWEEPS)
         movable = len(self._index.movable_slot) if load_price else 0
+        # Most of a good plan can stay; such a run is short, and only warm enough to rearrange it.
+        touch_up = self._runs > 10 and self._random.random() < 0.5
         return Schedule(
-            sweeps=int(self._sweeps),
+            sweeps=int(self._sweeps / (3 if touch_up else 1)),
             moves_per_sweep=max(4 * len(factory.duration) + movable, 100),
-            temperature=(batch_price * self._around(P("T0", 0.1)), batch_price * self._around(P("T1", 0.004))),
-            softness=(duration * self._around(P("S0", 20)), duration * self._around(P("S1", 0.5))),
-            stiffen_from=P("SF", 0.5),
-            penalty=(batch_price * self._around(P("P0", 0.5)), batch_price * P("P1", 30)),
-            penalty_reach=float(np.median(factory.output_amount)) * P("PR", 0.1),
-            dual_step=P("DS", 0.05),
-            relocation_share=min(movable / len(factory.duration), 1.0) * P("RS", 0.5),
+            temperature=(batch_price * self._around(0.06 if touch_up else 0.2), batch_price * self._around(0.004)),
+            softness=(duration * self._around(8 if touch_up else 40), duration * self._around(0.5)),
+            stiffen_from=0.5,
+            penalty=(batch_price * self._around(3), batch_price * 100),
+            penalty_reach=float(np.median(factory.output_amount)) * 0.1,
+            dual_step=0.05,
+            relocation_share=min(movable / len(factory.duration), 1.0) * 0.5,
         )
 
     def _around(self, value: float) -> float:

@@ -33,7 +33,8 @@ def _tilts(columns: int) -> Floats:
     mixed = np.random.default_rng(0).normal(size=(min(3 * columns * (columns - 2), 40), columns))
     mixed -= mixed.mean(axis=1, keepdims=True)
     directions = np.concatenate([axes, mixed / np.linalg.norm(mixed, axis=1, keepdims=True)])
-    return np.exp(np.concatenate([np.zeros((1, columns)), *(directions * size for size in (0.05, 0.2, 0.6, 2.0))]))
+    tilts = np.concatenate([np.zeros((1, columns)), *(directions * size for size in (0.05, 0.2, 0.6, 2.0))])
+    return np.exp(tilts, out=tilts)
 
 
 @kernel

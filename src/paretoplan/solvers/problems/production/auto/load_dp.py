@@ -5,7 +5,7 @@ the result is exact; beyond, the most promising are kept and it is a beam search
 and so exact in floats; the bounds are not, and carry a margin that can only keep too much.
 """
 
-from collections.abc import Callable
+from itertools import pairwise
 from typing import NamedTuple
 
 import moocore
@@ -14,9 +14,15 @@ import numpy as np
 from paretoplan.solvers.arrays import Floats, Genes, Ints
 from paretoplan.solvers.compiled.jit import lean_kernel
 from paretoplan.solvers.pareto.sorting import non_dominated_rows
-from paretoplan.solvers.problems.production.auto.combinations import Combinations
+from paretoplan.solvers.problems.production.auto.combinations import (
+    Combinations,
+    affordable_combinations,
+    all_combinations,
+)
+from paretoplan.solvers.problems.production.auto.groups import Group, column_objectives
 from paretoplan.solvers.problems.production.auto.halls import Hall
 from paretoplan.solvers.problems.production.auto.load_bounds import weightings
+from paretoplan.solvers.problems.production.auto.pricing import price_zone
 from paretoplan.solvers.problems.production.auto.zones import Certificate, empty_box
 from paretoplan.solvers.problems.production.factory import MAX_SURPLUS
 from paretoplan.solvers.search.run import Run
@@ -47,40 +53,44 @@ class _Pairs(NamedTuple):
 
 
 class LoadProgramme:
-    def __init__(self, hall: Hall, combinations: Combinations, run: Run) -> None:
-        self._hall, self._all, self._run = hall, combinations, run
-        self._usage = combinations.usage.astype(np.float64)
+    def __init__(self, hall: Hall, groups: list[Group], run: Run) -> None:
+        self._hall, self._groups, self._run = hall, groups, run
+        self._column_objective = column_objectives(hall.factory)
         self._compared = hall.factory.objectives != MAX_SURPLUS
-        self._group = np.repeat(np.arange(len(combinations.slots)), np.diff(combinations.start))
+        self._listed = all_combinations(groups)
         self._complete = True
 
-    def solve(self, caps: Floats, width: int, keep_going: Callable[[], bool]) -> Certificate | None:
+    def solve(self, caps: Floats, width: int) -> Certificate | None:
         """Adds what it finds to the hall. None when it could not look at everything."""
-        column_caps = caps[self._all.column_objective]
-        fitting = (self._usage <= column_caps).all(axis=1)
-        ways = np.flatnonzero(fitting & (self._all.worst_surplus <= caps[~self._compared].min(initial=np.inf)))
-        start = np.searchsorted(ways, self._all.start)
+        column_caps, surplus_cap = caps[self._column_objective], float(caps[~self._compared].min(initial=np.inf))
+        listed = self._listed or affordable_combinations(
+            self._groups, price_zone(self._groups, column_caps), surplus_cap, 10 * width, self._run.keep_going
+        )
+        if not listed:
+            return None
+        self._complete = listed.complete
+        ways = np.flatnonzero((listed.usage <= column_caps).all(axis=1) & (listed.worst_surplus <= surplus_cap))
+        start = np.searchsorted(ways, listed.start)
         if not np.diff(start).all():
-            return empty_box(caps)
-        self._complete = True
+            return empty_box(caps) if self._complete else None
         if len(column_caps):
-            chosen = self._search(ways, start, column_caps, width, keep_going)
+            chosen = self._search(listed.usage[ways], start, column_caps, width)
         else:
-            chosen = ways[np.lexsort((self._all.worst_surplus[ways], self._group[ways]))][start[:-1]][None]
-        found = self._record(chosen)
+            chosen = np.array([[a + listed.worst_surplus[ways[a:b]].argmin() for a, b in pairwise(start)]])
+        found = self._record(listed, ways[chosen])
         return Certificate(caps, found, self._compared) if self._complete else None
 
-    def _search(self, ways: Ints, start: Ints, caps: Floats, width: int, keep_going: Callable[[], bool]) -> Ints:
+    def _search(self, usage: Floats, start: Ints, caps: Floats, width: int) -> Ints:
         """The full solutions, as rows of one way per group."""
-        usage, nothing = self._usage[ways], np.zeros((0, len(start) - 1), np.int64)
+        nothing = np.zeros((0, len(start) - 1), np.int64)
         caps, scale = self._caps_and_scale(caps, np.maximum.reduceat(usage, start[:-1]).sum(axis=0))
-        weights = weightings(usage, start, caps, scale)[: max(_MOST_PRICES // len(ways), 1)]
-        weights = np.concatenate([weights, np.diag(1 / scale)]) if len(ways) * len(weights) > _MOST_PRICES / 2 else weights
+        weights = weightings(usage, start, caps, scale)
+        weights = weights[:: len(usage) * len(weights) // _MOST_PRICES + 1]
         prices = usage @ weights.T
         cheapest = np.minimum.reduceat(prices, start[:-1])
         slack = weights @ caps + _MARGIN - cheapest.sum(axis=0)
-        affordable = (prices <= (cheapest + slack)[self._group[ways]]).all(axis=1)
-        options = [np.flatnonzero(affordable[first:end]) + first for first, end in zip(start, start[1:], strict=False)]
+        affordable = (prices <= np.repeat(cheapest + slack, np.diff(start), axis=0)).all(axis=1)
+        options = [np.flatnonzero(affordable[first:end]) + first for first, end in pairwise(start)]
         if not all(map(len, options)):
             return nothing
         cheapest = np.array([prices[rows].min(axis=0) for rows in options])
@@ -92,10 +102,10 @@ class LoadProgramme:
             rows = options[group][np.argsort(prices[options[group], 0])]
             room = room + cheapest[group]
             stage = _Stage(sums, weights, room, prices[rows], np.zeros(len(room)))
-            sums, pairs = self._advance(stage, usage[rows], caps, width, keep_going)
+            sums, pairs = self._advance(stage, usage[rows], caps, width)
             if not len(sums):
                 return nothing
-            trail.append((group, pairs.parent.astype(np.int32), ways[rows][pairs.way].astype(np.int32)))
+            trail.append((group, pairs.parent.astype(np.int32), rows[pairs.way].astype(np.int32)))
         chosen, states = np.zeros((len(sums), len(order)), np.int64), np.arange(len(sums))
         for group, parents, taken in reversed(trail):
             chosen[:, group], states = taken[states], parents[states]
@@ -103,20 +113,18 @@ class LoadProgramme:
 
     def _caps_and_scale(self, caps: Floats, highest: Floats) -> tuple[Floats, Floats]:
         """An objective's columns share one cap, no higher than any solution could need."""
-        objective = self._all.column_objective
+        objective = self._column_objective
         caps = np.minimum(caps, [highest[objective == each].max() for each in objective])
         return caps, np.maximum(caps, 1)
 
-    def _advance(
-        self, stage: _Stage, usage: Floats, caps: Floats, width: int, keep_going: Callable[[], bool]
-    ) -> tuple[Floats, _Pairs]:
+    def _advance(self, stage: _Stage, usage: Floats, caps: Floats, width: int) -> tuple[Floats, _Pairs]:
         size = 2 * width + len(usage)
         pairs = _Pairs(np.empty(size, np.int64), np.empty(size, np.int64), np.empty(size))
         parent, count, floor = 0, 0, 0.0
         while True:
             parent, count, tried = _extend(stage, pairs, parent, count, floor)
             self._run.count(tried)
-            if not keep_going():
+            if not self._run.keep_going():
                 self._complete, parent, count = False, len(stage.sums), 0
             if parent < len(stage.sums) and count + len(usage) <= size:
                 continue
@@ -127,22 +135,22 @@ class LoadProgramme:
                 rows = rows[np.argpartition(-pairs.score[rows], width - 1)[:width]]
                 self._complete, floor = False, pairs.score[rows].min()
             if parent == len(stage.sums):
-                return sums[rows], _Pairs(*(column[rows] for column in pairs))
+                return sums[rows], _Pairs(pairs.parent[rows], pairs.way[rows], pairs.score[rows])
             count = len(rows)
             for column in pairs:
                 column[:count] = column[rows]
 
-    def _record(self, chosen: Ints) -> Floats:
+    def _record(self, listed: Combinations, chosen: Ints) -> Floats:
         """Adds the solutions to the hall, and returns enough of their points to stand for them all."""
         points = np.zeros((len(chosen), len(self._compared)))
-        sums = sum(self._usage[ways] for ways in chosen.T)
-        for column, objective in enumerate(self._all.column_objective):
-            points[:, objective] = np.maximum(points[:, objective], sums[:, column])  # type: ignore[index]
-        points[:, ~self._compared] = self._all.worst_surplus[chosen].max(axis=1)[:, None]
+        sums = sum(listed.usage[ways] for ways in chosen.T)
+        for column, objective in enumerate(self._column_objective):
+            points[:, objective] = np.maximum(points[:, objective], sums[:, column])
+        points[:, ~self._compared] = listed.worst_surplus[chosen].max(axis=1)[:, None]
         rows = non_dominated_rows(points)
         counts: Genes = np.zeros((len(rows), len(self._hall.slots)), np.int32)
         for group, ways in enumerate(chosen[rows].T):
-            counts[:, self._all.slots[group]] = self._all.counts[group][ways - self._all.start[group]]
+            counts[:, self._groups[group].slots] = listed.ways[group][ways - listed.start[group]]
         self._hall.add(points[rows], [solution.copy() for solution in counts])
         return points[rows]
 
@@ -154,7 +162,8 @@ def _undominated(sums: Floats) -> Ints:
     # Any fixed mix of the columns puts equal rows side by side; the rows themselves are then compared.
     rows = np.argsort(sums @ np.sqrt(np.arange(2, sums.shape[1] + 2) + np.pi))
     ordered = sums[rows]
-    return rows[np.append(True, (ordered[1:] != ordered[:-1]).any(axis=1))[: len(rows)]]
+    distinct: Ints = rows[np.append(True, (ordered[1:] != ordered[:-1]).any(axis=1))[: len(rows)]]
+    return distinct
 
 
 @lean_kernel

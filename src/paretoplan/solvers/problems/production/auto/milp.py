@@ -23,7 +23,12 @@ class ZoneModel:
         self._hall = hall
         factory = hall.factory
         self._highs = highs = highspy.Highs()
-        for name, value in {"output_flag": False, "threads": 1, "mip_rel_gap": 0.0, "random_seed": seed % 2**31}.items():
+        for name, value in {
+            "output_flag": False,
+            "threads": 1,
+            "mip_rel_gap": 0.0,
+            "random_seed": seed % 2**31,
+        }.items():
             highs.setOptionValue(name, value)
         self._objective_columns = _build(highs, factory)
         codes = factory.objectives.tolist()
@@ -47,7 +52,10 @@ class ZoneModel:
         if info.primal_solution_status == highspy.SolutionStatus.kSolutionStatusFeasible:
             counts = np.rint(highs.getSolution().col_value[: len(self._hall.slots)]).astype(np.int32)
             point = self._hall.add_if_feasible(counts)
-        if not self._trusted or max(self._hall.front[0].max(), self._hall.factory.demand.max()) > _LARGEST_TRUSTED_TOTAL:
+        if (
+            not self._trusted
+            or max(self._hall.front[0].max(), self._hall.factory.demand.max()) > _LARGEST_TRUSTED_TOTAL
+        ):
             return None
         if status == highspy.HighsModelStatus.kInfeasible:
             return empty_box(caps)
@@ -75,7 +83,9 @@ def _build(highs: Any, factory: Factory) -> Any:
     def at_most(columns: Any, factors: Any, other: int, bound: float = 0.0, exactly: bool = False) -> None:
         """The columns times their factors, less the other column."""
         values = np.append(np.broadcast_to(factors, len(columns)), -1).astype(float)
-        highs.addRow(bound if exactly else -np.inf, bound, len(values), np.append(columns, other).astype(np.int32), values)
+        highs.addRow(
+            bound if exactly else -np.inf, bound, len(values), np.append(columns, other).astype(np.int32), values
+        )
 
     for recipe in range(recipes):
         at_most(np.arange(*factory.slot_start[recipe : recipe + 2]), 1, first_recipe + recipe, exactly=True)

@@ -81,7 +81,7 @@ def try_relocation(factory: Factory, index: Index, state: State, allowance: floa
     if batches:
         put(factory, state, slot, -batches)
         put(factory, state, target, batches)
-    return batches > 0
+    return bool(batches > 0)
 
 
 @forced_inline_kernel
@@ -94,7 +94,10 @@ def _swap_back(
         partner = index.resource_slot[first + random_below(state.rng, count)]
         recipe = factory.slot_recipe[partner]
         gain = factory.duration[recipe] - duration
-        if not state.counts[partner] or _energy_change(state, here, gain) + _energy_change(state, there, -gain) >= allowance:
+        if (
+            not state.counts[partner]
+            or _energy_change(state, here, gain) + _energy_change(state, there, -gain) >= allowance
+        ):
             continue
         for slot in range(factory.slot_start[recipe], factory.slot_start[recipe + 1]):
             if factory.slot_resource[slot] == here:

@@ -7,7 +7,7 @@ from functools import cached_property
 import numpy as np
 
 from paretoplan.solvers.arrays import Floats
-from paretoplan.solvers.problems.production.auto.combinations import list_combinations
+from paretoplan.solvers.problems.production.auto.groups import groups_of
 from paretoplan.solvers.problems.production.auto.halls import Hall
 from paretoplan.solvers.problems.production.auto.load_dp import LoadProgramme
 from paretoplan.solvers.problems.production.auto.milp import ZoneModel
@@ -20,6 +20,7 @@ _WIDTHS = (100, 2000, 20_000, 200_000)
 _FIRST_MILP_SECONDS = 0.3
 _MOST_PROGRAMME_RESOURCES = 8
 _MOST_TRAIL = 30_000_000
+_QUICK_MILP_SLOTS = 16
 _MOST_MILP_SLOTS = 3000
 _MOST_BOXES = 20_000
 
@@ -34,12 +35,12 @@ class ZoneSolver:
         return level < len(self._widths) or len(self.hall.slots) <= _MOST_MILP_SLOTS
 
     def is_quick(self, level: int) -> bool:
-        return level < min(len(self._widths), 2)
+        return level < min(len(self._widths), 2) or (level == 0 and len(self.hall.slots) <= _QUICK_MILP_SLOTS)
 
     def solve(self, caps: Floats, level: int) -> Certificate | None:
         run = self._run
         if self._programme and level < len(self._widths):
-            return self._programme.solve(caps, self._widths[level], run.keep_going)
+            return self._programme.solve(caps, self._widths[level])
         seconds = _FIRST_MILP_SECONDS * 4 ** min(level - len(self._widths) + bool(self._widths), 10)
         return self._model.solve(caps, min(seconds, run.remaining), run.keep_going)
 
@@ -48,8 +49,8 @@ class ZoneSolver:
         factory = self.hall.factory
         if MAKESPAN in factory.objectives and factory.resource_count > _MOST_PROGRAMME_RESOURCES:
             return None
-        combinations = list_combinations(factory)
-        return LoadProgramme(self.hall, combinations, self._run) if combinations else None
+        groups = groups_of(factory)
+        return LoadProgramme(self.hall, groups, self._run) if groups else None
 
     @cached_property
     def _widths(self) -> list[int]:

@@ -26,6 +26,8 @@ from paretoplan.solvers.problems.production.auto.state import (
 from paretoplan.solvers.problems.production.factory import Factory
 
 _MENDING_TRIES = 10
+_SCAN_ONE_IN = 8
+_SCAN_REACH = 8
 
 
 @forced_inline_kernel
@@ -39,11 +41,21 @@ def try_recombination(factory: Factory, index: Index, state: State, allowance: f
     two = _other_maker(state, first, makers, coverer)
     step_one = _random_step(factory, state, index.maker_recipe[one]) if makers > 1 else 0
     step_two = _random_step(factory, state, index.maker_recipe[two]) if two != one else 0
-    surplus = state.surplus[commodity] + step_one * index.maker_amount[one] + step_two * index.maker_amount[two]
+    surplus = state.surplus[commodity] + step_one * index.maker_amount[one]
+    # Under a tight limit few combinations fit, and blind steps would seldom meet one.
+    if makers > 1 and (_penalty(state, state.surplus[commodity]) or not random_below(state.rng, _SCAN_ONE_IN)):
+        if two == one:
+            step_one = _best_step(factory, index, state, one, coverer, state.surplus[commodity], step_one)
+            surplus = state.surplus[commodity] + step_one * index.maker_amount[one]
+        else:
+            step_two = _best_step(factory, index, state, two, coverer, surplus, step_two)
+    surplus += step_two * index.maker_amount[two]
     cover = _covering_step(index, state, coverer, surplus)
     if not (step_one or step_two or cover):
         return False
-    estimate = _penalty(state, surplus + cover * index.maker_amount[coverer]) - _penalty(state, state.surplus[commodity])
+    estimate = _penalty(state, surplus + cover * index.maker_amount[coverer]) - _penalty(
+        state, state.surplus[commodity]
+    )
     side_effects = False
     for each, step in ((one, step_one), (two, step_two), (coverer, cover)):
         recipe = index.maker_recipe[each]
@@ -54,6 +66,21 @@ def try_recombination(factory: Factory, index: Index, state: State, allowance: f
         return False
     steps = (index.maker_recipe[one], step_one, index.maker_recipe[two], step_two, index.maker_recipe[coverer], cover)
     return _try_steps(factory, index, state, steps, allowance)
+
+
+@forced_inline_kernel
+def _best_step(factory: Factory, index: Index, state: State, maker: int, coverer: int, surplus: int, near: int) -> int:
+    """The cheapest step of this maker, near the given one and not 0, once the coverer has made up the difference."""
+    recipe, best, lowest = index.maker_recipe[maker], near, np.inf
+    have = state.batches[recipe]
+    for step in range(max(near - _SCAN_REACH, -have), min(near + _SCAN_REACH, factory.most_batches[recipe] - have) + 1):
+        stepped = surplus + step * index.maker_amount[maker]
+        cover = _covering_step(index, state, coverer, stepped)
+        price = step * state.price[recipe] + cover * state.price[index.maker_recipe[coverer]]
+        price += _penalty(state, stepped + cover * index.maker_amount[coverer])
+        if price < lowest and (step or near == 0):
+            best, lowest = step, price
+    return best
 
 
 @lean_kernel
@@ -98,7 +125,9 @@ def _mend_touched(factory: Factory, index: Index, state: State) -> bool:
         for output in range(factory.output_start[recipe], factory.output_start[recipe + 1]):
             commodity = factory.output_commodity[output]
             surplus, smallest = state.surplus[commodity], index.maker_amount[index.maker_start[commodity]]
-            if (surplus < 0 or surplus >= smallest or _penalty(state, surplus)) and state.tally[CHANGES] + 2 <= MOST_CHANGES:
+            if (surplus < 0 or surplus >= smallest or _penalty(state, surplus)) and state.tally[
+                CHANGES
+            ] + 2 <= MOST_CHANGES:
                 _mend(factory, index, state, commodity)
         row += 1
     for row in range(state.tally[CHANGES]):
@@ -117,7 +146,9 @@ def _mend(factory: Factory, index: Index, state: State, commodity: int) -> None:
     best_step, best_cover = 0, _covering_step(index, state, best_coverer, surplus) if surplus < 0 else 0
     lowest = np.inf if surplus < 0 else _penalty(state, surplus)
     for attempt in range(0 if not sole else 1 if sole == 1 else _MENDING_TRIES if surplus < 0 or lowest else 2):
-        position = attempt if attempt < min(sole, 3) else min(random_below(state.rng, sole), random_below(state.rng, sole))
+        position = (
+            attempt if attempt < min(sole, 3) else min(random_below(state.rng, sole), random_below(state.rng, sole))
+        )
         coverer = index.sole_maker[first + position]
         stepper = index.sole_maker[_other_maker(state, first, sole, first + position)]
         step = _random_step(factory, state, index.maker_recipe[stepper]) if attempt >= min(sole, 3) else 0
@@ -143,7 +174,11 @@ def _other_maker(state: State, first: int, makers: int, taken: int) -> int:
 def _random_step(factory: Factory, state: State, recipe: int) -> int:
     """Mostly a batch or two; now and then a step of any size, up to all the batches or none."""
     have, most, draw = state.batches[recipe], factory.most_batches[recipe], random_below(state.rng, 32)
-    size = 1 if draw < 16 else 2 if draw < 22 else 1 + random_below(state.rng, 1 + (most >> random_below(state.rng, 4 + most // 64 % 8)))
+    size = 1 if draw < 16 else 2
+    if draw >= 22:
+        # Sizes are even on a logarithmic scale, whether orders take ten batches or a million.
+        reach = most >> random_below(state.rng, 4 if most < 256 else 10 if most < 16_384 else 20)
+        size = 1 + random_below(state.rng, 1 + reach)
     downward = have >= most or (have > 0 and draw % 2 == 0)
     step: int = -min(size, have) if downward else min(size, most - have)
     return step

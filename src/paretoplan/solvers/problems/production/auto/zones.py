@@ -23,7 +23,7 @@ class Certificate(NamedTuple):
     compared: Flags
 
     def empties(self, boxes: Floats) -> Flags:
-        empty: Flags = (boxes <= self.caps).all(axis=1)
+        empty = np.array((boxes <= self.caps).all(axis=1))
         found = self.found[:, self.compared]
         for row in np.flatnonzero(empty) if len(found) else ():
             empty[row] = not (found <= boxes[row, self.compared]).all(axis=1).any()

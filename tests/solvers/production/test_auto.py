@@ -1,0 +1,139 @@
+from unittest.mock import patch
+
+import numpy as np
+import pytest
+from hypothesis import given, settings
+from hypothesis import strategies as st
+
+from paretoplan.solvers.problems.production.auto import load_dp, prover
+from paretoplan.solvers.problems.production.auto.zones import Zones, empty_box
+from tests.solvers.helpers import front_of, vectors
+from tests.solvers.production.factories import (
+    TWO_MIXERS,
+    brute_force_front,
+    factory,
+    random_factory,
+    recipe,
+    small_factories,
+)
+
+
+def without_programme():
+    return patch.object(prover, "groups_of", lambda _: [])
+
+
+def without_highs():
+    return patch.object(prover, "_MOST_MILP_SLOTS", 0)
+
+
+@settings(max_examples=200)
+@given(small_factories())
+def test_the_programme_proves_the_brute_force_front(problem):
+    with without_highs():
+        front = front_of(problem, time_limit=60)
+    assert (vectors(front), front.outcome) == (brute_force_front(problem), "optimal")
+
+
+@settings(max_examples=200)
+@given(small_factories())
+def test_pricing_leaves_out_no_combination_that_the_front_needs(problem):
+    with without_highs(), patch.object(load_dp, "all_combinations", lambda _: None):
+        front = front_of(problem, time_limit=60)
+    assert (vectors(front), front.outcome) == (brute_force_front(problem), "optimal")
+
+
+@settings(max_examples=40)
+@given(small_factories().filter(lambda problem: "3.000001" not in str(problem)))
+def test_highs_proves_the_brute_force_front(problem):
+    with without_programme():
+        front = front_of(problem, time_limit=60)
+    assert (vectors(front), front.outcome) == (brute_force_front(problem), "optimal")
+
+
+@settings(max_examples=25)
+@given(small_factories())
+def test_annealing_alone_finds_the_brute_force_front(problem):
+    with without_programme(), without_highs():
+        front = front_of(problem, time_limit=60, max_evaluations=500_000)
+    assert vectors(front) == brute_force_front(problem)
+
+
+@pytest.mark.parametrize("objectives", [["makespan", "max_surplus"], ["cost", "makespan"], ["total_surplus", "cost"]])
+def test_the_programme_and_highs_agree_beyond_the_reach_of_brute_force(objectives):
+    problem = random_factory(4, 3, seed=5, order_size=8, objectives=objectives)
+    with without_highs():
+        by_programme = front_of(problem, time_limit=120)
+    with without_programme():
+        by_highs = front_of(problem, time_limit=120)
+    with without_highs(), patch.object(load_dp, "all_combinations", lambda _: None):
+        by_pricing = front_of(problem, time_limit=120)
+    assert by_programme.outcome == by_highs.outcome == by_pricing.outcome == "optimal"
+    assert vectors(by_programme) == vectors(by_highs) == vectors(by_pricing)
+
+
+def test_a_beam_too_narrow_to_see_everything_proves_nothing():
+    with without_highs(), patch.object(prover, "_WIDTHS", (1,)):
+        assert front_of(random_factory(12, 4, seed=1), max_evaluations=500_000).outcome == "feasible"
+
+
+def test_highs_is_not_believed_where_its_tolerances_could_hide_a_millionth():
+    problem = factory({"a": 7}, recipe("r", {"a": 3.000001}, 1, "x"), recipe("s", {"a": 2}, 1, "y"))
+    with without_programme():
+        assert front_of(problem, time_limit=0.5).outcome == "feasible"
+
+
+def test_three_batches_of_three_tenths_cover_nine_tenths():
+    front = front_of(factory({"a": 0.9}, recipe("r", {"a": 0.3}, 0.1, "x")))
+    assert vectors(front) == [(0.3, 0)]
+    assert front.solutions[0].plan == {"batches": [{"recipe": "r", "resource": "x", "count": 3}]}
+
+
+def test_nothing_to_make_is_one_empty_plan():
+    front = front_of(factory({"a": 0}, recipe("r", {"a": 1}, 5, "x")))
+    assert ([each.plan for each in front.solutions], front.outcome) == ([{"batches": []}], "optimal")
+
+
+def test_halls_add_up_in_cost_and_share_the_makespan():
+    recipes = [
+        each
+        for hall in range(130)
+        for each in (
+            recipe(f"fast{hall}", {f"c{hall}": 1}, 1, f"m{hall}", cost=3),
+            recipe(f"slow{hall}", {f"c{hall}": 1}, 2, f"m{hall}", cost=1),
+        )
+    ]
+    problem = factory({f"c{hall}": 2 for hall in range(130)}, *recipes, objectives=["makespan", "cost"])
+    front = front_of(problem, time_limit=120)
+    assert (vectors(front), front.outcome) == ([(2, 780), (3, 520), (4, 260)], "optimal")
+
+
+def test_a_large_factory_gets_a_front_on_two_threads_and_no_claim():
+    front = front_of(random_factory(150, 24, seed=2), threads=2, time_limit=60, max_evaluations=3_000_000)
+    assert front.outcome == "feasible"
+    assert len(front.solutions) > 2
+
+
+def test_a_warm_start_is_repaired_when_an_order_has_grown_and_a_recipe_gone():
+    earlier = {
+        "batches": [{"recipe": "gone", "resource": "x", "count": 1}, {"recipe": "duo", "resource": "y", "count": 1}]
+    }
+    front = front_of(TWO_MIXERS, warm_start=[earlier])
+    assert vectors(front) == brute_force_front(TWO_MIXERS)
+    assert "1 repaired" in front.warnings[0]
+
+
+@given(st.lists(st.tuples(*[st.integers(0, 4)] * 3), min_size=1, max_size=8))
+def test_zones_hold_exactly_the_vectors_that_no_point_covers(points):
+    zones = Zones(3)
+    for point in points:
+        zones.cut_by(np.array(point, float))
+    for vector in np.ndindex(6, 6, 6):
+        assert (vector <= zones.boxes).all(axis=1).any() != (np.array(points) <= vector).all(axis=1).any()
+
+
+def test_a_point_in_a_zone_that_was_called_empty_voids_the_proof():
+    zones = Zones(2)
+    zones.cut_by(np.array([5.0, 5.0]))
+    zones.close(empty_box(zones.boxes[0]))
+    zones.cut_by(np.array([1.0, 1.0]))
+    assert zones.contradicted
