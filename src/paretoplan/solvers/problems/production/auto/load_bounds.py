@@ -34,7 +34,8 @@ def _tilts(columns: int) -> Floats:
     mixed -= mixed.mean(axis=1, keepdims=True)
     directions = np.concatenate([axes, mixed / np.linalg.norm(mixed, axis=1, keepdims=True)])
     tilts = np.concatenate([np.zeros((1, columns)), *(directions * size for size in (0.05, 0.2, 0.6, 2.0))])
-    return np.exp(tilts, out=tilts)
+    factors: Floats = np.exp(tilts)
+    return factors
 
 
 @kernel

@@ -89,7 +89,7 @@ class LoadProgramme:
         prices = usage @ weights.T
         cheapest = np.minimum.reduceat(prices, start[:-1])
         slack = weights @ caps + _MARGIN - cheapest.sum(axis=0)
-        affordable = (prices <= np.repeat(cheapest + slack, np.diff(start), axis=0)).all(axis=1)
+        affordable = np.array((prices <= np.repeat(cheapest + slack, np.diff(start), axis=0)).all(axis=1))
         options = [np.flatnonzero(affordable[first:end]) + first for first, end in pairwise(start)]
         if not all(map(len, options)):
             return nothing
