@@ -1,0 +1,3 @@
+from paretoplan.service.cli import main
+
+main()

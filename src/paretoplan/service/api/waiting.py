@@ -1,0 +1,53 @@
+"""Holds answers until their jobs end. One query serves all who wait, and none of them holds a thread."""
+
+import asyncio
+import threading
+import time
+from contextlib import suppress
+
+from anyio import to_thread
+
+from paretoplan.service.jobs.database import StoreUnavailable
+from paretoplan.service.jobs.store import JobStore
+
+# Many jobs are proven in milliseconds, so polls start fast and slow down as the newest wait ages.
+_FASTEST_POLL = 0.004
+_SLOWEST_POLL = 0.1
+
+
+class Waiting:
+    def __init__(self, store: JobStore, shutting_down: threading.Event) -> None:
+        self._store, self._shutting_down = store, shutting_down
+        self._waiters: dict[asyncio.Event, str] = {}
+        self._newcomer = asyncio.Event()
+        self._newest_at = 0.0
+
+    async def until_ended(self, job_id: str, seconds: float) -> None:
+        ended = asyncio.Event()
+        self._waiters[ended], self._newest_at = job_id, time.monotonic()
+        self._newcomer.set()
+        try:
+            await _wait(ended, seconds)
+        finally:
+            del self._waiters[ended]
+
+    async def poll(self) -> None:
+        """Runs for as long as the service does."""
+        while True:
+            pause = min((time.monotonic() - self._newest_at) / 8, _SLOWEST_POLL)
+            await _wait(self._newcomer, pause if self._waiters else None)
+            await asyncio.sleep(_FASTEST_POLL)
+            self._newcomer.clear()
+            if waiters := dict(self._waiters):
+                job_ids = set(waiters.values())
+                with suppress(StoreUnavailable):
+                    job_ids = await to_thread.run_sync(self._store.live_among, job_ids)
+                for ended, job_id in waiters.items():
+                    if job_id not in job_ids or self._shutting_down.is_set():
+                        ended.set()
+
+
+async def _wait(event: asyncio.Event, seconds: float | None) -> None:
+    with suppress(TimeoutError):
+        async with asyncio.timeout(seconds):
+            await event.wait()

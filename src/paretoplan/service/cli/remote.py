@@ -1,0 +1,92 @@
+"""Commands that talk to a server. The key comes from PARETOPLAN_API_KEY, to keep it out of process lists."""
+
+import json
+import sys
+from itertools import islice
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from paretoplan.service.cli import display, requests
+from paretoplan.service.client import DEFAULT_URL, Client
+from paretoplan.service.job_request import parse_request
+
+Url = Annotated[str, typer.Option(envvar="PARETOPLAN_URL", help="The server.")]
+JobId = Annotated[str, typer.Argument(metavar="ID")]
+
+
+def submit(
+    file: requests.File,
+    url: Url = DEFAULT_URL,
+    wait: Annotated[bool, typer.Option("--wait", help="Wait for the job and show its front.")] = False,
+    algorithm: requests.Algorithm = None,
+    time_limit: requests.TimeLimit = None,
+    seed: requests.Seed = None,
+    threads: requests.Threads = None,
+    fields: requests.Fields = None,
+    format: requests.Format = None,
+    import_options: requests.ImportOptions = None,
+    as_json: display.AsJson = False,
+    output: display.Output = None,
+) -> None:
+    """Submit a file and print the job's id."""
+    display.check_writable(output)
+    solver = {"algorithm": algorithm, "time_limit": time_limit, "seed": seed, "threads": threads}
+    request = requests.build_request(file, format, import_options, fields, **solver)
+    try:
+        json.dumps(request, allow_nan=False)
+    except ValueError:
+        parse_request(request)  # NaN cannot be sent, so its place is found here
+    with Client(url) as client:
+        job = client.submit(request)
+        if not (wait or output):
+            print(job.model_dump_json() if as_json else job.id)
+            return
+        print(f"Job {job.id}", file=sys.stderr)
+        with display.progress_bar() as show:
+            job = client.wait(
+                job.id, on_progress=lambda now: show(now.progress.phase, now.progress.fraction, now.progress.front_size)
+            )
+        _show_front(client, job.id, as_json, output)
+    if job.error:
+        raise display.CommandFailed(job.error)
+
+
+def jobs(
+    url: Url = DEFAULT_URL,
+    status: Annotated[str | None, typer.Option(help="queued, running, succeeded, stopped or failed.")] = None,
+    problem_type: Annotated[str | None, typer.Option("--type")] = None,
+    labels: Annotated[list[str] | None, typer.Option("--label", metavar="KEY:VALUE")] = None,
+    limit: Annotated[int, typer.Option(min=1)] = 20,
+    as_json: display.AsJson = False,
+) -> None:
+    """List jobs, newest first."""
+    with Client(url) as client:
+        found = list(
+            islice(client.jobs(status=status, problem_type=problem_type, labels=requests.pairs(labels, ":")), limit)
+        )
+    if as_json:
+        print(json.dumps({"jobs": [job.model_dump(mode="json") for job in found]}))
+        return
+    rows = ([j.id, j.name or "", j.problem_type, j.status, j.outcome or "", j.progress.front_size] for j in found)
+    display.print_table(["id", "name", "type", "status", "outcome", "plans"], rows)
+
+
+def front(
+    job_id: JobId, url: Url = DEFAULT_URL, as_json: display.AsJson = False, output: display.Output = None
+) -> None:
+    """Show a job's front."""
+    with Client(url) as client:
+        _show_front(client, job_id, as_json, output)
+
+
+def stop(job_id: JobId, url: Url = DEFAULT_URL) -> None:
+    """End a job and keep its best front so far."""
+    with Client(url) as client:
+        job = client.stop(job_id)
+    print(f"{job.id} {job.status}, with {job.progress.front_size} plan(s).")
+
+
+def _show_front(client: Client, job_id: str, as_json: bool, output: Path | None) -> None:
+    display.show_front(client.front(job_id, plans=as_json or bool(output)).model_dump(mode="json"), as_json, output)

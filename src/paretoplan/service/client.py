@@ -1,0 +1,138 @@
+"""A small client for a running service."""
+
+import os
+import time
+import uuid
+from collections.abc import Callable, Iterator, Mapping
+from itertools import count
+from typing import Any, Self
+from urllib.parse import quote
+
+import httpx
+from pydantic import ValidationError
+
+from paretoplan.service.documents import DetailedSolution, ErrorDocument, Job, JobFront, JobPage
+
+DEFAULT_URL = "http://127.0.0.1:8000"
+_WORTH_RETRYING = (429, 502, 503, 504)
+
+
+class ServiceError(Exception):
+    """The service refused a request, or could not be reached, in which case `status` is None."""
+
+    def __init__(self, message: str, status: int | None = None, problem: ErrorDocument | None = None) -> None:
+        super().__init__(message)
+        self.status = status
+        self.errors = problem.errors if problem else []
+
+
+class Client:
+    """`url` and `api_key` default to PARETOPLAN_URL and PARETOPLAN_API_KEY.
+
+    A request that meets an unreachable or busy service is sent again up to `retries` times. That never doubles a job,
+    since every submit carries an idempotency key.
+    """
+
+    def __init__(
+        self, url: str | None = None, api_key: str | None = None, *, retries: int = 5, timeout: float = 60
+    ) -> None:
+        self._url = url or os.environ.get("PARETOPLAN_URL") or DEFAULT_URL
+        if not self._url.startswith(("http://", "https://")):
+            raise ServiceError(f"The service's URL must start with http:// or https://, unlike {self._url!r}.")
+        key = (api_key or os.environ.get("PARETOPLAN_API_KEY") or "").strip()
+        headers = {b"Authorization": f"Bearer {key}".encode()} if key else {}
+        # A proxy from the environment cannot reach this machine's loopback.
+        local = httpx.URL(self._url).host in ("127.0.0.1", "localhost", "::1")
+        self._http = httpx.Client(base_url=self._url, headers=headers, timeout=timeout, trust_env=not local)
+        self._retries, self._timeout = retries, timeout
+
+    def __enter__(self) -> Self:
+        return self
+
+    def __exit__(self, *_: object) -> None:
+        self.close()
+
+    def close(self) -> None:
+        self._http.close()
+
+    def submit(self, request: Mapping[str, Any], *, idempotency_key: str | None = None) -> Job:
+        """Takes a job request or a bare problem. Give a key of your own to be safe across your program's restarts."""
+        body = {"problem": dict(request)} if "type" in request else dict(request)
+        headers = {"Idempotency-Key": idempotency_key or uuid.uuid4().hex}
+        return Job.model_validate_json(self._call("POST", "/v1/jobs", json=body, headers=headers))
+
+    def job(self, job_id: str) -> Job:
+        return Job.model_validate_json(self._call("GET", _path(job_id)))
+
+    def wait(
+        self, job_id: str, *, timeout: float | None = None, on_progress: Callable[[Job], None] | None = None
+    ) -> Job:
+        """The job once it has ended, in any status. Raises TimeoutError after `timeout` seconds; the job runs on."""
+        deadline = time.monotonic() + (float("inf") if timeout is None else timeout)
+        while True:
+            hold = max(min(0.5 if on_progress else 30, self._timeout / 2, deadline - time.monotonic()), 0)
+            job = Job.model_validate_json(self._call("GET", _path(job_id), params={"wait": round(hold, 3)}))
+            if on_progress:
+                on_progress(job)
+            if job.finished_at:
+                return job
+            if time.monotonic() >= deadline:
+                raise TimeoutError(f"Job {job_id} is still {job.status}.")
+
+    def jobs(
+        self, *, status: str | None = None, problem_type: str | None = None, labels: Mapping[str, str] | None = None
+    ) -> Iterator[Job]:
+        """Newest first; further pages are fetched as they are needed."""
+        filters = {"status": status, "type": problem_type, "label": [f"{k}:{v}" for k, v in (labels or {}).items()]}
+        cursor: str | None = ""
+        while cursor is not None:
+            page = JobPage.model_validate_json(self._call("GET", "/v1/jobs", params=filters | {"cursor": cursor}))
+            yield from page.jobs
+            cursor = page.next_cursor
+
+    def front(self, job_id: str, *, plans: bool = True) -> JobFront:
+        return JobFront.model_validate_json(self._call("GET", _path(job_id, "/front"), params={"plans": plans}))
+
+    def solution(self, job_id: str, number: int) -> DetailedSolution:
+        return DetailedSolution.model_validate_json(self._call("GET", _path(job_id, f"/solutions/{number}")))
+
+    def pick(
+        self, job_id: str, *, weights: Mapping[str, float] | None = None, limits: Mapping[str, float] | None = None
+    ) -> DetailedSolution:
+        """The best solution within the limits: by the weights, or the knee when there are none."""
+        body = {"weights": dict(weights or {}), "limits": dict(limits or {})}
+        return DetailedSolution.model_validate_json(self._call("POST", _path(job_id, "/pick"), json=body))
+
+    def stop(self, job_id: str) -> Job:
+        return Job.model_validate_json(self._call("POST", _path(job_id, "/stop")))
+
+    def _call(self, method: str, path: str, **arguments: Any) -> bytes:
+        for retry in count():
+            pause = min(0.25 * 2**retry, 10)
+            try:
+                response = self._http.request(method, path, **arguments)
+            except httpx.TransportError as error:
+                if retry >= self._retries:
+                    raise ServiceError(f"No service answers at {self._url}: {error}") from error
+            else:
+                if response.status_code not in _WORTH_RETRYING or retry >= self._retries:
+                    break
+                if (asked := response.headers.get("Retry-After", "")).isdecimal():
+                    pause = min(int(asked), 60)
+            time.sleep(pause)
+        if not response.is_success:
+            raise _refusal(response)
+        return response.content
+
+
+def _path(job_id: str, rest: str = "") -> str:
+    return f"/v1/jobs/{quote(job_id, safe='')}{rest}"
+
+
+def _refusal(response: httpx.Response) -> ServiceError:
+    try:
+        problem = ErrorDocument.model_validate_json(response.content)
+    except ValidationError:
+        return ServiceError(f"The service answered {response.status_code}.", response.status_code)
+    lines = [f"{fault.pointer}: {fault.message}".removeprefix(": ") for fault in problem.errors]
+    return ServiceError("\n".join(lines) or problem.detail, response.status_code, problem)

@@ -1,0 +1,1 @@
+"""The life of a job: stored, dispatched, claimed, solved, ended."""

@@ -1,0 +1,79 @@
+"""Takes a task from claim to end. Local workers and Celery's call the same runner."""
+
+import logging
+import queue
+import threading
+import time
+
+from paretoplan.service.jobs.attempts import Attempt, Attempts
+from paretoplan.service.jobs.database import Database, StoreUnavailable
+from paretoplan.service.jobs.messages import Result
+from paretoplan.service.jobs.records import TaskKey
+from paretoplan.service.jobs.solver_process import SolverProcess
+from paretoplan.service.jobs.supervision import Interrupted, Supervision
+from paretoplan.service.settings import Settings
+
+log = logging.getLogger(__name__)
+
+
+class Runner:
+    """Holds one warm solver process per slot. Up to that many threads may call `run` at once."""
+
+    def __init__(self, database: Database, settings: Settings, closing: threading.Event) -> None:
+        """Once `closing` is set, running tasks are handed back and no more are claimed."""
+        self.closing = closing
+        self.slots = settings.concurrency
+        self._attempts = Attempts(database, settings.lease_seconds)
+        self._memory_mb = settings.max_solver_memory_mb
+        # The last used is the first reused, since it has its kernels loaded.
+        self._idle: queue.LifoQueue[SolverProcess] = queue.LifoQueue()
+        for _ in range(self.slots):
+            self._idle.put(SolverProcess())
+
+    def run(self, key: TaskKey) -> None:
+        solver = self._idle.get()
+        try:
+            if not self.closing.is_set() and (attempt := self._attempts.claim(key)):
+                log.info("Attempt started", extra=attempt.log_fields)
+                solver = solver if solver.alive else SolverProcess()
+                try:
+                    ending = Supervision(self._attempts, attempt, solver, self._memory_mb, self.closing).run()
+                except BaseException:
+                    solver.kill()
+                    raise
+                self._record(attempt, ending)
+        finally:
+            self._put_back(solver)
+
+    def close(self) -> None:
+        """Running tasks are handed back, with their fronts, before this returns."""
+        self.closing.set()
+        solvers = [self._idle.get() for _ in range(self.slots)]
+        for solver in solvers:
+            solver.kill()
+            self._idle.put(solver)
+
+    def _put_back(self, solver: SolverProcess) -> None:
+        try:
+            # What one large job left behind must not count against the next one's cap.
+            if not self.closing.is_set() and (not solver.alive or solver.memory_bytes() > self._memory_mb * 2**20 / 3):
+                solver.kill()
+                solver = SolverProcess()
+        finally:
+            self._idle.put(solver)
+
+    def _record(self, attempt: Attempt, ending: Result | Interrupted) -> None:
+        """Waits out a database that is down or full. At a shutdown the lease runs out instead."""
+        if isinstance(ending, Result) and ending.traceback:
+            log.error("%s", ending.traceback, extra=attempt.log_fields)
+        pause = 0.1
+        while True:
+            try:
+                if isinstance(ending, Result):
+                    return self._attempts.finish(attempt, ending)
+                return self._attempts.give_back(attempt, ending.report, ending.failure)
+            except StoreUnavailable as error:
+                log.warning("The result is not saved yet: %s", error, extra=attempt.log_fields)
+                if self.closing.is_set():
+                    return None
+                time.sleep(pause := min(2 * pause, 2))
