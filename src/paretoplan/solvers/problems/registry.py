@@ -8,6 +8,7 @@ from paretoplan.solvers.problems.base import ProblemType
 
 TYPE_NAMES = (
     "production",
+    "assignment",
     "line_balancing",
 )  # fmt: skip
 

@@ -1,0 +1,1 @@
+"""Generalised assignment: which agent does which job."""
