@@ -1,0 +1,80 @@
+"""Shortens the cycle of each station count, by asking the packing search about one cycle after another."""
+
+from collections import defaultdict
+from collections.abc import Iterator
+from dataclasses import dataclass
+
+import numpy as np
+
+from paretoplan.solvers.problems.line_balancing.auto.board import Board
+from paretoplan.solvers.problems.line_balancing.auto.trials import Trials
+from paretoplan.solvers.problems.line_balancing.line import CYCLE_TIME, RELATEDNESS, STATIONS, WORKLOAD_VARIATION
+
+
+@dataclass
+class _Effort:
+    attempt: int = 0
+    # How far under the best cycle to ask next.
+    stride: int = 1
+
+
+class Cycles:
+    def __init__(self, board: Board, trials: Trials) -> None:
+        self._board, self._trials = board, trials
+        self._efforts: defaultdict[int, _Effort] = defaultdict(_Effort)
+        # By station count: the attempts that were started.
+        self._turns = np.zeros(len(board.best_cycle))
+
+    def shorten(self, rng: np.random.Generator) -> Iterator[None]:
+        while stations := self._next_count():
+            effort = self._efforts[stations]
+            attempt = effort.attempt
+            effort.attempt += 1
+            if attempt:
+                yield from self._descend(stations, attempt + 3, effort, rng)
+            else:
+                yield from self._bisect(stations, rng)
+            yield
+
+    def _next_count(self) -> int:
+        """The count that has had the fewest turns; first those that spread over the range. 0 when none is in doubt."""
+        board = self._board
+        with board.lock:
+            counts = board.open_counts()
+            counts = counts[board.least_cycle[counts] < board.best_cycle[counts]]
+            if not board.seeks(STATIONS, RELATEDNESS, WORKLOAD_VARIATION):
+                counts = counts[-1:]
+            if not len(counts):
+                return 0
+            if board.seeks(CYCLE_TIME):
+                later = 1 / (counts & -counts) / 2
+            else:
+                # Here short cycles only serve smoothness, which matters most with few stations.
+                counts = counts[counts >= min(board.fewest_found, counts[-1])]
+                later = 3 * np.log2(counts - counts[0] + 1)
+            stations = int(counts[np.argmin(self._turns[counts] + later)])
+            self._turns[stations] += 1
+            return stations
+
+    def _bisect(self, stations: int, rng: np.random.Generator) -> Iterator[None]:
+        """Climbs from the lower bound, which is usually close, and then halves the gap."""
+        board, failed, reach = self._board, 0, 1
+        while (low := max(failed + 1, int(board.least_cycle[stations]))) < (high := int(board.best_cycle[stations])):
+            capacity = min(low + reach - 1, (low + high - 1) // 2)
+            yield from self._trials.attempt(stations, capacity, 3, rng)
+            if board.best_cycle[stations] > capacity:
+                failed, reach = capacity, max(3 * reach, low // 1000)
+            yield
+
+    def _descend(self, stations: int, attempt: int, effort: _Effort, rng: np.random.Generator) -> Iterator[None]:
+        board = self._board
+        while (low := int(board.least_cycle[stations])) < (high := int(board.best_cycle[stations])):
+            capacity = max(high - effort.stride, low)
+            decided = yield from self._trials.attempt(stations, capacity, attempt, rng)
+            if board.best_cycle[stations] <= capacity:
+                effort.stride = min(2 * effort.stride, high - low)
+            elif decided or effort.stride > 1:
+                effort.stride = max(effort.stride // 4, 1)
+            else:
+                return
+            yield

@@ -1,0 +1,113 @@
+import json
+from importlib.resources import files
+
+import numpy as np
+import pytest
+from hypothesis import assume, given, settings
+from hypothesis import strategies as st
+
+from paretoplan.solvers import InvalidInput, SolverSettings, parse_problem
+from paretoplan.solvers.problems.line_balancing.auto import Board, Fronts, Trials, build_line
+from paretoplan.solvers.problems.line_balancing.check import LineChecker
+from paretoplan.solvers.search.keeper import FrontKeeper
+from paretoplan.solvers.search.run import Run
+from tests.solvers.helpers import front_of, vectors
+from tests.solvers.line_balancing.lines import brute_force_front, line, random_line
+
+SEEDS = st.integers(0, 10**9)
+
+
+def valid(document):
+    try:
+        parse_problem(document)
+    except InvalidInput:
+        return False
+    return True
+
+
+def assert_matches_brute_force(document, **solver):
+    expected = brute_force_front(document)
+    if not valid(document):
+        assert expected == []
+        return
+    front = front_of(document, time_limit=60, **solver)
+    assert front.outcome == ("optimal" if expected else "infeasible")
+    assert vectors(front) == [pytest.approx(point, rel=1e-12) for point in expected]
+
+
+@settings(max_examples=250)
+@given(SEEDS, st.integers(1, 6))
+def test_the_front_is_that_of_brute_force(seed, count):
+    assert_matches_brute_force(random_line(seed, count))
+
+
+@settings(max_examples=15)
+@given(SEEDS)
+def test_two_threads_find_the_front_of_brute_force(seed):
+    assert_matches_brute_force(random_line(seed, 6), threads=2)
+
+
+@settings(max_examples=120)
+@given(SEEDS)
+def test_the_dominance_rules_keep_the_fewest_stations_of_the_search_that_has_none(seed):
+    document = random_line(seed, 11) | {"objectives": ["stations"], "cycle_time": 12}
+    assume(valid(document))
+    alone = front_of(document, time_limit=60)
+    fewer = vectors(alone)[0][0] - 1 if alone.solutions else document.get("max_stations", 11)
+    assume(fewer)
+    assert alone.outcome in ("optimal", "infeasible")
+    assert not any(labelling_finds_a_plan(document | {"max_stations": fewer, "objectives": ["relatedness"]}))
+
+
+def labelling_finds_a_plan(document):
+    problem = parse_problem(document)
+    run = Run(SolverSettings(), 1, FrontKeeper(LineChecker(problem), problem.goals(), 10))
+    board = Board(build_line(problem), run)
+    return (board.tightest for _ in Fronts(board, Trials(board, run), run).complete(np.random.default_rng(1)))
+
+
+def test_a_u_line_pairs_the_first_task_with_the_last():
+    document = line({"a": 4, "b": 8, "c": 4}, ["ab", "bc"], cycle_time=8, objectives=["stations"])
+    assert vectors(front_of(document)) == [(3,)]
+    (solution,) = front_of(document | {"layout": "u"}).solutions
+    assert sorted(sorted(s["tasks"] + s["return_tasks"]) for s in solution.plan["stations"]) == [["a", "c"], ["b"]]
+
+
+def test_too_few_stations_is_infeasible_with_the_bound_as_its_reason():
+    front = front_of(line(dict.fromkeys("abcde", 6), cycle_time=10, max_stations=2))
+    assert front.outcome == "infeasible"
+    assert "at least 5 stations" in front.reason
+
+
+def test_zoning_that_no_u_line_can_keep_is_infeasible():
+    document = line(dict.fromkeys("abcd", 5), ["ab", "bc", "cd"], cycle_time=10, layout="u")
+    front = front_of(document | {"together": [["a", "c"], ["b", "d"]]})
+    assert front.outcome == "infeasible"
+    assert "'together'" in front.reason
+
+
+def test_a_chain_of_5000_tasks_is_solved_and_proven():
+    tasks = [{"id": n, "time": 3, "predecessors": [n - 1] * (n > 0)} for n in range(5000)]
+    front = front_of({"type": "line_balancing", "tasks": tasks, "cycle_time": 12}, time_limit=60)
+    assert (front.outcome, vectors(front)) == ("optimal", [(1250, 1249, 0)])
+
+
+def test_an_unproven_plan_carries_the_lower_bound():
+    document = line({"a": 6, "b": 6, "c": 4, "d": 4}, cycle_time=10, objectives=["stations"])
+    front = front_of(document, time_limit=1e-9)
+    assert (front.outcome, vectors(front)) == ("feasible", [(3,)])
+    assert front.solutions[0].bounds == {"stations": 2}
+
+
+@pytest.mark.parametrize("seed", range(6))
+def test_three_objectives_reach_the_fewest_stations_of_one(seed):
+    document = random_line(seed, 40, zoning=False) | {"cycle_time": 20, "max_stations": 40}
+    fewest = front_of(document | {"objectives": ["stations"]}, max_evaluations=300_000, time_limit=60)
+    objectives = ["stations", "relatedness", "workload_variation"]
+    front = front_of(document | {"objectives": objectives}, max_evaluations=1_000_000, time_limit=60)
+    assert vectors(front)[0][0] <= vectors(fewest)[0][0]
+
+
+def test_the_example_has_a_trade_off():
+    request = json.loads(files("paretoplan").joinpath("examples/bicycle_line.json").read_text())
+    assert len(front_of(request["problem"], max_evaluations=1_000_000, time_limit=60).solutions) > 3
