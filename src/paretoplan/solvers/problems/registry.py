@@ -10,6 +10,10 @@ TYPE_NAMES = (
     "production",
     "assignment",
     "line_balancing",
+    "knapsack",
+    "maxcut",
+    "bisection",
+    "bit_benchmark",
 )  # fmt: skip
 
 

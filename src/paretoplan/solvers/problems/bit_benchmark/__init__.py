@@ -1,0 +1,1 @@
+"""Test functions of bit strings, whose fronts are known."""
