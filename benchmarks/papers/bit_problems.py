@@ -1,0 +1,52 @@
+"""What the two bit-string papers' comparisons share: their problems, and the table of claims."""
+
+import json
+
+from benchmarks.report import table
+from paretoplan.solvers import SolverSettings, import_problem, parse_problem, solve
+from paretoplan.solvers.search.keeper import minimised_points
+
+
+def paints(data, name):
+    return parse_problem(json.loads((data / "production" / f"{name}.json").read_text())["problem"])
+
+
+def bit_benchmark(function, length):
+    return parse_problem({"type": "bit_benchmark", "function": function, "length": length})
+
+
+def knapsack(data, items):
+    return parse_problem(_imported(data / "knapsack" / f"knapsack.{items}.2.txt"))
+
+
+def maxcut(data, nodes):
+    """The two objectives' weights are in two files with the same edges."""
+    first, second = (_imported(data / "maxcut" / f"maxcut_instance_{nodes}_{number}.txt") for number in (0, 1))
+    for edge, twin in zip(first["edges"], second["edges"], strict=True):
+        if edge["ends"] != twin["ends"]:
+            raise ValueError(f"The two max-cut files of {nodes} nodes list different edges.")
+        edge["weights"] += twin["weights"]
+    return parse_problem(first)
+
+
+def circuit(data, name):
+    return parse_problem(_imported(data / "bisection" / f"{name}.hgr"))
+
+
+def _imported(path):
+    return import_problem(path.read_bytes(), filename=path.name).problem
+
+
+def solved(problem, algorithm, evaluations, seed, threads=1, **options):
+    limits = {"max_evaluations": evaluations, "time_limit": 600, "seed": seed, "threads": threads}
+    return solve(problem, SolverSettings(algorithm=algorithm, options=options, **limits))
+
+
+def points_of(front):
+    return minimised_points(front.solutions, front.objectives)
+
+
+def claims_table(claims):
+    """From (what the paper says, what we saw, whether the two agree)."""
+    rows = [[said, seen, "reproduced" if agrees else "**not reproduced**"] for said, seen, agrees in claims]
+    return table(["The paper", "This run", "Verdict"], rows)
