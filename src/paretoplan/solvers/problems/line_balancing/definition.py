@@ -17,7 +17,7 @@ PROBLEM_TYPE = ProblemType(
         "together": 10_000,
         "apart": 20_000,
         "arcs": 100_000,
-        "task_model_pairs": 200_000,
+        "task_model_pairs": 100_000,
         "zoning_entries": 50_000,
     },
     repair=repair,

@@ -2,6 +2,7 @@
 
 from collections import defaultdict
 from heapq import heapify, heappop, heappush
+from operator import add
 
 from paretoplan.solvers.problems.line_balancing.graphs import finishing_order, reversed_arcs, tied_sets
 from paretoplan.solvers.problems.line_balancing.legs import plan_of
@@ -10,12 +11,17 @@ from paretoplan.solvers.problems.line_balancing.work import Work, work_of
 
 
 def repair(problem: LineProblem, plan: LinePlan) -> LinePlan | None:
+    work = work_of(problem)
+    order = finishing_order(work.predecessors)
+    station_of = refit(work, order, plan, problem.max_stations or len(order))
+    return plan_of(work, order, station_of) if station_of else None
+
+
+def refit(work: Work, order: list[int], plan: LinePlan, max_stations: int) -> list[int] | None:
     """Takes the tasks in their old order as far as precedence allows, and opens a station where it has to.
 
     The old stations' boundaries are kept if that stays within the number of stations that the plan had.
     """
-    work = work_of(problem)
-    order = finishing_order(work.predecessors)
     old_station, returning = _old_places(work, order, plan)
     # On the return leg the arcs run against the station numbers, and an arc between the legs binds no station.
     no_later: list[list[int]] = [[] for _ in order]
@@ -26,10 +32,9 @@ def repair(problem: LineProblem, plan: LinePlan) -> LinePlan | None:
             elif not returning[task]:
                 no_later[task].append(other)
     blocks = _in_old_order(tied_sets(no_later, work.together), no_later, old_station)
-    for keep_boundaries, most in ((True, len(plan["stations"])), (False, len(order))):
-        station_of = _fill(work, blocks, old_station if keep_boundaries else [0] * len(order))
-        if station_of and max(station_of) < min(most, problem.max_stations or most):
-            return plan_of(work, order, station_of)
+    for earliest, most in ((old_station, min(len(plan["stations"]), max_stations)), ([0] * len(order), max_stations)):
+        if most and (station_of := _fill(work, blocks, earliest)) and max(station_of) < most:
+            return station_of
     return None
 
 
@@ -77,7 +82,7 @@ def _fill(work: Work, blocks: list[list[int]], earliest: list[int]) -> list[int]
         needs, groups = work.needs_of(block), [number for task in block for number in groups_of[task]]
         if max(needs) > work.capacity or len(set(groups)) < len(groups):
             return None
-        used = [so_far + need for so_far, need in zip(used, needs, strict=True)]
+        used = list(map(add, used, needs))
         if station < earliest[block[0]] or max(used) > work.capacity or present.intersection(groups):
             station, used, present = station + 1, needs, set()
         present.update(groups)

@@ -3,6 +3,8 @@
 from collections.abc import Collection, Iterable, Sequence
 from dataclasses import dataclass
 from fractions import Fraction
+from itertools import chain
+from operator import mul
 from typing import TYPE_CHECKING
 
 from paretoplan.solvers.numbers import MILLION, common_step, millionths
@@ -29,7 +31,7 @@ class Work:
     capacity: int
 
     def needs_of(self, tasks: Iterable[int]) -> list[int]:
-        return [sum(column) for column in zip(*(self.needs[task] for task in tasks), strict=True)]
+        return list(map(sum, zip(*map(self.needs.__getitem__, tasks), strict=True)))
 
     def tied_sets(self) -> list[list[int]]:
         """Tasks that always share a station. On a straight line a group takes in the tasks between its members."""
@@ -47,7 +49,7 @@ def work_of(problem: "LineProblem") -> Work:
         [millionths(task.time.get(model, 0) if isinstance(task.time, dict) else task.time) for model in demand]
         for task in problem.tasks
     ]
-    weighted = [[sum(time * share for time, share in zip(row, demand.values(), strict=True))] for row in times]
+    weighted = [[sum(map(mul, row, demand.values()))] for row in times]
     loads, load_unit = _in_largest_unit(weighted, Fraction(1, MILLION * sum(demand.values())))
     needs, need_unit = loads, load_unit
     if problem.cycle_time_applies_to == "each_model":
@@ -74,5 +76,5 @@ def work_of(problem: "LineProblem") -> Work:
 
 
 def _in_largest_unit(rows: list[list[int]], unit: Fraction) -> tuple[list[list[int]], Fraction]:
-    step = common_step(amount for row in rows for amount in row)
+    step = common_step(chain.from_iterable(rows))
     return [[amount // step for amount in row] for row in rows], unit * step

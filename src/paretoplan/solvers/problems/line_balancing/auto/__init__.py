@@ -17,7 +17,7 @@ from paretoplan.solvers.problems.line_balancing.line import (
     WORKLOAD_VARIATION,
     build_line,
 )
-from paretoplan.solvers.problems.line_balancing.repair import repair
+from paretoplan.solvers.problems.line_balancing.repair import refit
 from paretoplan.solvers.problems.line_balancing.schema import LineProblem
 from paretoplan.solvers.search.run import Infeasible, Optimal, Proof, Run
 
@@ -30,8 +30,8 @@ def search(problem: LineProblem, run: Run) -> Proof | None:
     run.set_units(named.units)
     board = Board(named, run)
     run.bounds = board.bounds
-    if first := repair(problem, {"stations": []}):
-        board.add(named.stations_of(first))
+    if first := refit(named.work, named.line.order.tolist(), {"stations": []}, named.line.max_stations):
+        board.add(np.array(first))
     for plan in run.starts:
         board.add(named.stations_of(plan))
         if run.fraction > 0.25:

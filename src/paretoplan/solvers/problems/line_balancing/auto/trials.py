@@ -101,9 +101,11 @@ class Trials:
         urgency = bounds.spans / bounds.spans.max()
         for_length, for_bulk, for_urgency = 10 ** rng.uniform([-2.3, -1.5, -2.5], [-0.3, 0.5, -0.7])
         worth = share * (1 + for_length * share + for_urgency * urgency * rng.integers(2))
-        worth += for_bulk * bulk * rng.integers(2) + 1e-6 * rng.random(len(share))
-        pressing = share * rng.uniform(0.85, 1.15, len(share)) + share.max() * urgency * rng.choice([0, 0, 1, 4])
-        loads = int(rng.choice([6, 12, 30]) * (1 + attempt // 16))
+        worth += for_bulk * bulk * rng.integers(2)
+        # A charge per task saves the short ones, which fill gaps, for later. Its noise keeps attempts unlike.
+        worth -= rng.choice([1e-5, 3e-3, 1e-2, 2e-2]) * rng.uniform(1, 2, len(share))
+        pressing = share * rng.uniform(0.7, 1.3, len(share)) + share.max() * urgency * rng.choice([0, 0, 1, 4])
+        loads = int(rng.choice([10, 25, 50]) * (1 + attempt // 20))
         side_rule = BOTH if self._line.u_shaped else _SIDE_RULES[attempt % len(_SIDE_RULES)]
         if self._line.u_shaped and attempt % 4 == 3:
             # Loads from one end come first, as on a straight line, which may be easier to fill.
