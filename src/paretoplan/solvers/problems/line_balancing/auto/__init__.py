@@ -5,6 +5,7 @@ from itertools import count
 import numpy as np
 
 from paretoplan.solvers.problems.line_balancing.auto.board import Board
+from paretoplan.solvers.problems.line_balancing.auto.cuts import survey
 from paretoplan.solvers.problems.line_balancing.auto.cycles import Cycles
 from paretoplan.solvers.problems.line_balancing.auto.fronts import Fronts
 from paretoplan.solvers.problems.line_balancing.auto.polish import Polisher
@@ -45,6 +46,8 @@ def search(problem: LineProblem, run: Run) -> Proof | None:
         rng = np.random.default_rng([run.seed, thread])
         packing = fewest_stations(board, trials, attempts, rng)
         activities = [Activity(packing, lambda: _share_of_packing(board, run))]
+        if board.seeks(CYCLE_TIME) and not thread:
+            activities.append(Activity(survey(named, board), lambda: 0.5))
         if board.seeks(CYCLE_TIME, WORKLOAD_VARIATION):
             activities.append(Activity(cycles.shorten(rng), lambda: 0.5 if board.seeks(CYCLE_TIME) else 0.2))
         if board.seeks(RELATEDNESS, WORKLOAD_VARIATION):

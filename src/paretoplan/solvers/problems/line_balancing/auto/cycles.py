@@ -18,6 +18,11 @@ class _Effort:
     stride: int = 1
 
 
+def _attempt_of_turn(turn: int) -> int:
+    """Narrow attempts keep recurring between ever wider ones, since many cheap tries often beat one dear one."""
+    return 4 + turn // 3 if turn % 3 == 0 else 7 + turn % (4 + turn // 8)
+
+
 class Cycles:
     def __init__(self, board: Board, trials: Trials) -> None:
         self._board, self._trials = board, trials
@@ -31,7 +36,7 @@ class Cycles:
             attempt = effort.attempt
             effort.attempt += 1
             if attempt:
-                yield from self._descend(stations, attempt + 3, effort, rng)
+                yield from self._descend(stations, _attempt_of_turn(attempt), effort, rng)
             else:
                 yield from self._bisect(stations, rng)
             yield
