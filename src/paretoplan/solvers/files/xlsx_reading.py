@@ -1,0 +1,107 @@
+"""A workbook's sheets as grids. openpyxl is imported late, to keep the API process small until it is needed."""
+
+import io
+import re
+import warnings
+import zipfile
+from collections.abc import Iterator
+from contextlib import closing
+from itertools import zip_longest
+from typing import Any
+
+from paretoplan.solvers.faults import InvalidInput, quoted
+from paretoplan.solvers.files.format import unreadable
+from paretoplan.solvers.files.grid import MAX_CELLS, MAX_ROWS, Content, Grid, GridRow, Typed, Unusable, tidy
+from paretoplan.solvers.files.numerals import whole_if_possible
+
+MAX_UNPACKED_BYTES = 48 * 2**20
+_MOST_PARTS = 1000
+# Counting the empty ones, which a few bytes can claim by the billion.
+_MOST_CELLS_VISITED = 5_000_000
+_TOO_LARGE = f"The workbook is too large: the limits are {MAX_ROWS:,} rows and {MAX_CELLS:,} cells, gaps included."
+
+
+def read_xlsx(content: bytes, notes: list[str]) -> list[Grid]:
+    try:
+        has_formulas = _inspect(content)
+        with warnings.catch_warnings(action="ignore"), closing(_open(content, results=True)) as book:
+            formulas = _open(content, results=False) if has_formulas else None
+            visits = iter(range(_MOST_CELLS_VISITED))
+            hidden = [sheet.title for sheet in book.worksheets if sheet.sheet_state != "visible"]
+            notes += [f"The hidden sheet {quoted(title)} was ignored." for title in hidden]
+            shown = (sheet for sheet in book.worksheets if sheet.title not in hidden)
+            grids = [_grid(sheet, formulas and formulas[sheet.title], visits) for sheet in shown]
+    except InvalidInput:
+        raise
+    # A damaged workbook can make zipfile, the XML parser or openpyxl raise nearly anything.
+    except Exception as error:
+        raise unreadable(f"This is not a readable workbook ({type(error).__name__}). Save it again as xlsx.") from None
+    rows = [row for grid in grids for row in grid.rows]
+    if len(rows) > MAX_ROWS or sum(len(row.cells) for row in rows) > MAX_CELLS:
+        raise unreadable(_TOO_LARGE)
+    return [grid for grid in grids if grid.rows]
+
+
+def _inspect(content: bytes) -> bool:
+    """Says whether there are formulas. zipfile never unpacks more than a part declares, so that sum is a bound."""
+    with zipfile.ZipFile(io.BytesIO(content)) as archive:
+        parts = archive.infolist()
+        if len(parts) > _MOST_PARTS or sum(part.file_size for part in parts) > MAX_UNPACKED_BYTES:
+            raise unreadable(f"The workbook unpacks to over {MAX_UNPACKED_BYTES >> 20} MiB. Remove what is not needed.")
+        has_formulas = False
+        for part in parts:
+            with archive.open(part) as file:
+                text = file.read(part.file_size)
+            if b"<!ENTITY" in text.replace(b"\0", b""):
+                raise unreadable("The workbook defines XML entities, which no spreadsheet writes.")
+            has_formulas |= bool(re.search(rb"<(\w+:)?f[ >/]", text))
+        return has_formulas
+
+
+def _open(content: bytes, results: bool) -> Any:
+    from openpyxl import load_workbook
+
+    return load_workbook(io.BytesIO(content), read_only=True, data_only=results, keep_links=False)
+
+
+def _grid(sheet: Any, formulas: Any, visits: Iterator[int]) -> Grid:
+    # The size that a sheet states is often wrong, either way.
+    for each in filter(None, (sheet, formulas)):
+        each.reset_dimensions()
+    rows = []
+    for number, (cells, typed) in enumerate(
+        zip_longest(sheet.rows, formulas.rows if formulas else (), fillvalue=()), 1
+    ):
+        filled: dict[int, Content] = {}
+        for column, (cell, source) in enumerate(zip_longest(cells, typed) if cells else [(None, None)]):
+            if next(visits, None) is None:
+                raise unreadable(_TOO_LARGE)
+            if cell is not None and (content := _content(cell, source)) != "":
+                filled[column] = content
+        rows += [GridRow(number, filled)] if filled else []
+    return Grid(rows, name=sheet.title)
+
+
+def _content(cell: Any, source: Any) -> Content:
+    value = cell.value
+    if value is None:
+        if source is not None and source.data_type == "f" and cell.data_type not in ("s", "str"):
+            return Unusable("formula_without_value", "This formula has no stored result. Open and save the workbook.")
+        return ""
+    if cell.data_type == "e":
+        return Unusable("cell_error", f"The cell holds the error {value}.")
+    if isinstance(value, str):
+        return tidy(re.sub("_x([0-9A-Fa-f]{4})_", _unescaped, value))
+    if isinstance(value, bool):
+        return str(value).upper()
+    if not isinstance(value, int | float):
+        message = f"This is stored as the date or time {value}. Format the cell as a number or as text, and retype it."
+        return Unusable("date_in_cell", message)
+    number = whole_if_possible(float(value))
+    padding = len(cell.number_format) if re.fullmatch("0+", cell.number_format or "") else 0
+    return Typed(number, str(number).zfill(padding))
+
+
+def _unescaped(escape: re.Match[str]) -> str:
+    code = int(escape[1], 16)
+    return escape[0] if 0xD800 <= code <= 0xDFFF else chr(code)
