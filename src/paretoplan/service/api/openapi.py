@@ -1,5 +1,6 @@
 """Completes the OpenAPI document. Routes read their own bodies, so FastAPI cannot see those schemas."""
 
+import json
 from typing import Any
 
 from fastapi import FastAPI
@@ -51,10 +52,18 @@ def complete_openapi(app: FastAPI) -> None:
     def openapi() -> dict[str, Any]:
         document = generate()
         if "JobRequest" not in (schemas := document["components"]["schemas"]):
-            schemas.update(_body_schemas())
+            schemas.update(_renamed_apart(_body_schemas(), schemas))
         return document
 
     app.openapi = openapi  # type: ignore[method-assign]
+
+
+def _renamed_apart(added: dict[str, Any], present: dict[str, Any]) -> Any:
+    """A problem's model may share its name with an answer's, as an assignment's Job does."""
+    text, shared = json.dumps(added), added.keys() & present.keys()
+    for name in shared:
+        text = text.replace(f'"{_SCHEMAS}{name}"', f'"{_SCHEMAS}Problem{name}"')
+    return {f"Problem{name}" if name in shared else name: schema for name, schema in json.loads(text).items()}
 
 
 def _body_schemas() -> dict[str, Any]:
