@@ -1,0 +1,18 @@
+import { byId } from "./dom.js";
+import { prepareDraft } from "./draft.js";
+import { refreshJobs } from "./job-list.js";
+import { closeJob, openJob } from "./job-view.js";
+
+function route() {
+  const id = /^#([0-9a-f]+)$/.exec(location.hash)?.[1];
+  byId("draft").hidden = Boolean(id);
+  byId("job").hidden = !id;
+  closeJob();
+  if (id) openJob(id);
+  document.querySelector("section:not([hidden]) h1").focus();
+  refreshJobs();
+}
+
+addEventListener("hashchange", route);
+route();
+prepareDraft();
