@@ -3,6 +3,7 @@
 from paretoplan.solvers.problems.base import ProblemType
 from paretoplan.solvers.problems.binary.fields import SidePlan
 from paretoplan.solvers.problems.bisection.check import BisectionChecker
+from paretoplan.solvers.problems.bisection.formats import HMETIS
 from paretoplan.solvers.problems.bisection.repair import repair
 from paretoplan.solvers.problems.bisection.schema import BisectionProblem
 
@@ -14,4 +15,5 @@ PROBLEM_TYPE = ProblemType(
     encoding="bits",
     limits={"nodes": 100_000, "nets": 200_000, "pins": 600_000},
     repair=repair,
+    formats=(HMETIS,),
 )

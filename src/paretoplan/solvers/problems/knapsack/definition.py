@@ -2,6 +2,7 @@
 
 from paretoplan.solvers.problems.base import ProblemType
 from paretoplan.solvers.problems.knapsack.check import KnapsackChecker
+from paretoplan.solvers.problems.knapsack.formats import KNAPSACK
 from paretoplan.solvers.problems.knapsack.repair import repair
 from paretoplan.solvers.problems.knapsack.schema import KnapsackPlan, KnapsackProblem
 
@@ -13,4 +14,5 @@ PROBLEM_TYPE = ProblemType(
     encoding="bits",
     limits={"items": 20_000, "capacities": 100, "amounts": 500_000},
     repair=repair,
+    formats=(KNAPSACK,),
 )

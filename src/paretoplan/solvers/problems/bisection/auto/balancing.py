@@ -1,0 +1,22 @@
+"""A split of nearly equal weights, whatever it cuts."""
+
+import heapq
+
+import numpy as np
+
+from paretoplan.solvers.arrays import Genes, Ints
+
+
+def even_sides(weights: Ints) -> Genes:
+    """The differencing method of Karmarkar and Karp (1982): set the two heaviest against each other, and repeat."""
+    heap = [(-weight, node) for node, weight in enumerate(weights.tolist())]
+    heapq.heapify(heap)
+    opposed = []
+    while len(heap) > 1:
+        heavier, node = heapq.heappop(heap)
+        opposed.append((node, heap[0][1]))
+        heapq.heapreplace(heap, (heavier - heap[0][0], node))
+    side = [0] * len(weights)
+    for node, other in reversed(opposed):
+        side[other] = 1 - side[node]
+    return np.array(side, np.int32)
