@@ -1,4 +1,5 @@
 import json
+import random
 from importlib.resources import files
 
 import numpy as np
@@ -8,6 +9,7 @@ from hypothesis import strategies as st
 
 from paretoplan.solvers import InvalidInput, SolverSettings, parse_problem
 from paretoplan.solvers.problems.line_balancing.auto import Board, Fronts, Trials, build_line
+from paretoplan.solvers.problems.line_balancing.auto.pattern_bound import pattern_measure
 from paretoplan.solvers.problems.line_balancing.check import LineChecker
 from paretoplan.solvers.search.keeper import FrontKeeper
 from paretoplan.solvers.search.run import Run
@@ -106,6 +108,37 @@ def test_three_objectives_reach_the_fewest_stations_of_one(seed):
     objectives = ["stations", "relatedness", "workload_variation"]
     front = front_of(document | {"objectives": objectives}, max_evaluations=1_000_000, time_limit=60)
     assert vectors(front)[0][0] <= vectors(fewest)[0][0]
+
+
+def long_line(count, longest, **fields):
+    rng = random.Random(1)
+    tasks = [
+        {"id": n, "time": rng.randint(1, longest), "predecessors": [rng.randrange(max(n - 60, 0), n)] if n else []}
+        for n in range(count)
+    ]
+    return {"type": "line_balancing", "tasks": tasks, "objectives": ["stations"], **fields}
+
+
+@pytest.mark.parametrize(
+    "document",
+    [
+        long_line(1000, 270, cycle_time=1000),
+        long_line(300, 40, cycle_time=150, layout="u", together=[[n, n + 1] for n in range(0, 300, 2)]),
+    ],
+    ids=["many alike tasks", "a U-line of tied pairs"],
+)
+def test_a_long_line_comes_within_a_station_of_its_total_time(document):
+    ((stations,),) = vectors(front_of(document, max_evaluations=500_000, time_limit=60))
+    assert (stations - 2) * document["cycle_time"] < sum(task["time"] for task in document["tasks"])
+
+
+def test_the_pattern_bound_counts_stations_that_total_time_does_not():
+    # No station holds three of these, though five tasks take less than two cycles.
+    steps = pattern_measure(np.array([34, 34, 34, 34, 34, 0]), 100, 2)
+    with pytest.raises(StopIteration) as ended:
+        while True:
+            next(steps)
+    assert ended.value.value.stations == 2.5
 
 
 def test_the_example_has_a_trade_off():

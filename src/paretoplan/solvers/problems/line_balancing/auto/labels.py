@@ -95,7 +95,7 @@ def _branch(graph: Graph, rules: Rules, walk: Walk, beam: Beam, labels: Labels, 
             if is_covered(front, labels.point) or (at[FIRST_LOSS] and loads > _LOADS_PER_STATE):
                 break
             floor, ceiling = (nearest, nearest + band) if upwards else (nearest - band, nearest)
-            start_loads(walk, max(floor, least), min(ceiling, rules.room))
+            start_loads(walk, max(floor, least), min(ceiling, rules.room), False)
             last_step = walk.at[STEPS] + 4 * walk.at[ENTRIES] + 20 * _LOADS_PER_STATE
             while True:
                 outcome = next_load(graph, rules, walk, last_step if at[FIRST_LOSS] else max(last_step, patience))

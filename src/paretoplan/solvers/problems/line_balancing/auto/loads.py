@@ -12,6 +12,7 @@ from paretoplan.solvers.problems.line_balancing.auto.walk import (
     ENTRIES,
     FLOOR,
     LAST_DUE,
+    LENIENT,
     NODE,
     REST,
     RESUMING,
@@ -30,8 +31,9 @@ LOAD, NO_MORE, GAVE_UP = range(3)
 
 
 @inline_kernel
-def start_loads(walk: Walk, floor: int, ceiling: int) -> None:
-    walk.at[FLOOR], walk.at[CEILING], walk.at[RESUMING] = floor, ceiling, False
+def start_loads(walk: Walk, floor: int, ceiling: int, lenient: bool) -> None:
+    """A lenient listing keeps the loads that only prove dominated once they are complete."""
+    walk.at[FLOOR], walk.at[CEILING], walk.at[LENIENT], walk.at[RESUMING] = floor, ceiling, lenient, False
 
 
 @inline_kernel
@@ -179,7 +181,7 @@ def _is_wanted(graph: Graph, rules: Rules, walk: Walk) -> bool:
                 return False
     if at[TIED_TAKEN] and not _can_keep_ties(graph, walk, at[ENTRIES], at[CEILING]):
         return False
-    if not rules.undominated:
+    if not rules.undominated or at[LENIENT]:
         return True
     for entry in walk.taken[: at[DEPTH]]:
         if _floor_against_rivals(graph, rules, walk, entry, len(walk.entries), at[SIZE]) > at[SIZE]:

@@ -31,6 +31,9 @@ class Layout(NamedTuple):
     # By task, for flood fills: the number of the last fill that reached it. The last entry counts fills.
     reached: Ints
     queue: Ints
+    # By apart group: its tasks.
+    apart_task_start: Ints
+    apart_tasks: Ints
 
 
 def new_layout(line: Line, station_of: Ints, returning: list[bool]) -> Layout:
@@ -52,6 +55,8 @@ def new_layout(line: Line, station_of: Ints, returning: list[bool]) -> Layout:
         length=np.zeros(1, np.int64),
         reached=np.zeros(tasks + 1, np.int64),
         queue=np.zeros(tasks + 1, np.int64),
+        apart_task_start=np.append(0, np.bincount(line.apart_groups).cumsum()),
+        apart_tasks=np.repeat(np.arange(tasks), np.diff(line.apart_start))[np.argsort(line.apart_groups)],
     )
 
 
@@ -130,14 +135,10 @@ def breaks_a_rule(line: Line, layout: Layout) -> bool:
         task, source = layout.move[row, 0], tasks + station_at(layout.move[row, 1], len(layout.loads))
         if layout.next_in_ring[source] == source:
             return True
-        other = layout.next_in_ring[task] if starts[task] < starts[task + 1] else task
-        while other != task:
-            if other < tasks:
-                for theirs in line.apart_groups[starts[other] : starts[other + 1]]:
-                    for own in line.apart_groups[starts[task] : starts[task + 1]]:
-                        if own == theirs:
-                            return True
-            other = layout.next_in_ring[other]
+        for group in line.apart_groups[starts[task] : starts[task + 1]]:
+            for other in layout.apart_tasks[layout.apart_task_start[group] : layout.apart_task_start[group + 1]]:
+                if other != task and layout.station[other] == layout.station[task]:
+                    return True
     return False
 
 

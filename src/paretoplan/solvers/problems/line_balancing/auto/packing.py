@@ -65,9 +65,10 @@ def _branch(graph: Graph, rules: Rules, walk: Walk, beam: Beam, worth: Floats, l
     move_to(graph, rules, walk, beam.left_sets[parent])
     least = open_station(graph, rules, walk, beam.sides[at[LEVEL]], rules.stations - at[LEVEL] + 1, at[TO_FAR_END])
     ceiling, band, loads = min(rules.room, walk.entries[0, REST]), rules.room // 2048, 0
+    lenient = False
     patience = walk.at[STEPS] + min(1000 + 20 * _STEPS_PER_LOAD * beam.width, MOST_STEPS_PER_STATE)
     while ceiling >= least and (loads < loads_per_state or not at[FIRST_LOSS]):
-        start_loads(walk, max(ceiling - band, least), ceiling)
+        start_loads(walk, max(ceiling - band, least), ceiling, lenient)
         last_step = walk.at[STEPS] + 4 * walk.at[ENTRIES] + _STEPS_PER_LOAD * loads_per_state
         while True:
             allowed = max(last_step, patience)
@@ -82,7 +83,11 @@ def _branch(graph: Graph, rules: Rules, walk: Walk, beam: Beam, worth: Floats, l
             _consider(walk, beam, worth, parent)
         if outcome == GAVE_UP:
             note_loss(beam)
-        ceiling, band = ceiling - band - 1, 3 * band + 1
+        if outcome == GAVE_UP and not loads and not lenient:
+            # One early choice can make all the loads near it dominated, and any load beats none.
+            lenient = True
+        else:
+            ceiling, band = ceiling - band - 1, 3 * band + 1
     at[LOADS] += loads
     return False
 

@@ -17,6 +17,8 @@ from paretoplan.solvers.search.run import Run
 
 _SLICE_MOVES = 20_000
 _LEAST_TEMPERATURES = 8
+# Of the runs: those that only ever make the line smoother, which is quickest while it is rough.
+_QUENCHED_SHARE = 0.15
 
 
 class Polisher:
@@ -76,6 +78,8 @@ class Polisher:
         variation = max((squares / stations) ** 0.5, 0.5)
         groups_weight = rng.uniform(0.5, 4) * board.seeks(RELATEDNESS)
         variation_weight = stations / variation * 10 ** rng.uniform(-2, 0) * board.seeks(WORKLOAD_VARIATION)
+        if rng.random() < _QUENCHED_SHARE:
+            variation_weight *= 1000
         overload_weight = len(start) / max(int(line.needs.sum(axis=0).max()), 1) * 10 ** rng.uniform(0, 2)
         peak_share, cooling = rng.choice([0.0, 0.2, 1.0]), rng.uniform(3, 12)
         moves = int(len(start) * min(30 + 3 * runs, 5000) * rng.uniform(0.3, 2))

@@ -28,6 +28,7 @@ class Ranking(NamedTuple):
     for_bulk: float
     # Saves the short tasks, which fill gaps, for later.
     charge_per_task: float
+    for_apart: float
     urgent_first: float
     loads_per_state: int
 
@@ -45,6 +46,9 @@ class Tactics:
     def __init__(self, line: Line) -> None:
         self._line = line
         self._node_sizes = np.tile(line.needs.mean(axis=1), 2)
+        self._tied_set = np.tile(line.tied_set, 2)
+        groups = np.tile(np.diff(line.apart_start), 2)
+        self._conflicts = groups / max(groups.max(), 1)
         self._successes: deque[Ranking] = deque(maxlen=12)
 
     def note_success(self, tactic: Tactic, attempt: int) -> None:
@@ -60,13 +64,20 @@ class Tactics:
         worth = share * (1 + ranking.for_length * share + ranking.for_urgency * urgency)
         worth += ranking.for_bulk * np.tile(strongest.weights / strongest.limit, 2)
         worth -= ranking.charge_per_task * rng.uniform(1, 2, len(share))
-        pressing = share * rng.uniform(0.7, 1.3, len(share)) + share.max() * urgency * ranking.urgent_first
-        if self._line.u_shaped and attempt % 4 == 3:
-            # Loads from one end come first, as on a straight line, which may be easier to fill.
-            pressing[: len(share) // 2] += 10 * rng.choice([-1, 1])
+        # Tasks that must be apart take a station each if they are left to the end.
+        for_apart = ranking.for_apart * share.mean() * self._conflicts
+        worth += for_apart
+        pressing = share * rng.uniform(0.7, 1.3, len(share)) + share.max() * urgency * ranking.urgent_first + for_apart
+        if has_ties := len(self._line.tied_start) <= len(self._line.order):
+            # Tied tasks are listed side by side, so that a load does not fill up between them.
+            pressing = np.bincount(self._tied_set, pressing)[self._tied_set]
+        side_rule = _SIDE_RULES[attempt % len(_SIDE_RULES)]
+        if self._line.u_shaped:
+            # A straight plan is a U-line's too, and can be easier to find, above all with tied tasks.
+            side_rule = NARROWER if attempt % (2 if has_ties else 4) == 1 else BOTH
         return Tactic(
             ranking=ranking,
-            side_rule=BOTH if self._line.u_shaped else _SIDE_RULES[attempt % len(_SIDE_RULES)],
+            side_rule=side_rule,
             width=int(2 ** min(attempt / 2, 2 + attempt / 3, 24)),
             loads_per_state=ranking.loads_per_state * (1 + attempt // 20),
             worth=worth,
@@ -78,4 +89,5 @@ def _new_ranking(rng: np.random.Generator) -> Ranking:
     weights = 10 ** rng.uniform([-2.3, -2.5, -1.5], [-0.3, -0.7, 0.5]) * (rng.random(3) < [0.6, 0.4, 0.5])
     for_length, for_urgency, for_bulk = weights.tolist()
     charge, urgent_first = rng.choice([1e-5, 3e-3, 1e-2, 2e-2]), rng.choice([0, 0, 1, 4])
-    return Ranking(for_length, for_urgency, for_bulk, charge, urgent_first, int(rng.choice([10, 25, 50])))
+    for_apart = 10 ** rng.uniform(-1, 1.5)
+    return Ranking(for_length, for_urgency, for_bulk, charge, for_apart, urgent_first, int(rng.choice([10, 25, 50])))

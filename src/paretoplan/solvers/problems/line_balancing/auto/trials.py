@@ -18,7 +18,7 @@ from paretoplan.solvers.problems.line_balancing.auto.beam import (
 )
 from paretoplan.solvers.problems.line_balancing.auto.board import Board
 from paretoplan.solvers.problems.line_balancing.auto.bounds import Bounds, Measure, bounds_at, tied_needs
-from paretoplan.solvers.problems.line_balancing.auto.graph import build_graph, closure_of
+from paretoplan.solvers.problems.line_balancing.auto.graph import BOTH, build_graph, closure_of
 from paretoplan.solvers.problems.line_balancing.auto.packing import pack
 from paretoplan.solvers.problems.line_balancing.auto.pattern_bound import pattern_measure
 from paretoplan.solvers.problems.line_balancing.auto.tactics import Tactics
@@ -68,6 +68,8 @@ class Trials:
         rules = self.rules(stations, capacity, capacity * line.needs.shape[1], True, tactic.priority)
         states = max(min(tactic.width * stations, states_within(BEAM_MEMORY // self._run.threads, tasks)), stations) + 1
         walk, beam = new_walk(self.graph, rules), new_beam(tasks, stations, tactic.width, tactic.side_rule, states)
+        # Finding no straight plan proves nothing about a U-line.
+        beam.at[FIRST_LOSS] = line.u_shaped and tactic.side_rule != BOTH
         while True:
             status = pack(self.graph, rules, walk, beam, tactic.worth, tactic.loads_per_state, SLICE_STEPS)
             self._run.count(beam.at[LOADS])

@@ -20,11 +20,12 @@ _BIT_OF_RESIDUE[[2**bit % 67 for bit in range(WORD_BITS)]] = range(WORD_BITS)
 
 _TABLE_WORDS = 2**18
 _WIDEST_TABLE = 2048
+_TIE_PASSES = 6
+_TIES_LOOKED_AT = 16
 
-# Places in `Walk.at`.
-TASKS_LEFT, SIZE_LEFT, ENTRIES, LAST_DUE, ROW_WORDS, DEPTH, SIZE, FLOOR, CEILING, RESUMING, TIED_TAKEN, STEPS = range(
-    12
-)
+# Places in `Walk.at`: about the tasks left and their forest, then about the load being built.
+TASKS_LEFT, SIZE_LEFT, ENTRIES, LAST_DUE, ROW_WORDS = range(5)
+DEPTH, SIZE, FLOOR, CEILING, LENIENT, RESUMING, TIED_TAKEN, STEPS = range(5, 13)
 # Columns of `Walk.entries`. REST sums the sizes from an entry on, and SMALLEST is the least of them.
 NODE, TASK, PARENT, SKIP, DUE, REST, SMALLEST = range(7)
 
@@ -134,6 +135,10 @@ def open_station(graph: Graph, rules: Rules, walk: Walk, side: int, stations_lef
     for measure, limit in enumerate(rules.limits):
         walk.required[measure] = _beyond(walk.remaining[measure], stations_left - 1, limit)
     list_forest(graph, rules, walk, side)
+    # Each pass can strand more ties; what a few leave behind only costs time.
+    for _ in range(_TIE_PASSES if len(graph.tied_start) <= len(graph.sizes) else 0):
+        if not _drop_broken_ties(graph, walk):
+            break
     _summarise_forest(graph, rules, walk, to_far_end if side != BOTH else len(graph.sizes) + 2)
     _tabulate_sizes(graph.sizes, rules.room, walk.at, walk.entries, walk.reachable)
     return _beyond(walk.at[SIZE_LEFT], stations_left - 1, rules.room)
@@ -174,6 +179,30 @@ def list_forest(graph: Graph, rules: Rules, walk: Walk, side: int) -> None:
             walk.listed[graph.onward[arc]] = walk.chain[graph.onward[arc]] = 0
     walk.at[ENTRIES] = length
     walk.at[STEPS] += 10 + count // 8
+
+
+@lean_kernel
+def _drop_broken_ties(graph: Graph, walk: Walk) -> bool:
+    """Removes the subtrees of tasks that are tied to one outside the forest, and says whether there were any."""
+    entries, length, kept = walk.entries, walk.at[ENTRIES], 0
+    walk.last_entry[:] = -1
+    for entry in range(length):
+        walk.last_entry[entries[entry, TASK]] = entry
+    for entry in range(length):
+        task, parent = entries[entry, TASK], entries[entry, PARENT]
+        # Until the forest is summarised, SKIP holds an entry's new place, or -1.
+        stays = parent < 0 or entries[parent, SKIP] >= 0
+        tied = graph.tied_set[task]
+        for other in graph.tied_tasks[graph.tied_start[tied] : graph.tied_start[tied + 1]][:_TIES_LOOKED_AT]:
+            stays &= walk.last_entry[other] >= 0
+        entries[entry, SKIP] = kept if stays else -1
+        if stays:
+            entries[kept, NODE], entries[kept, TASK] = entries[entry, NODE], task
+            entries[kept, PARENT] = entries[parent, SKIP] if parent >= 0 else -1
+            kept += 1
+    walk.at[ENTRIES] = kept
+    walk.at[STEPS] += length // 2 + len(graph.sizes) // 64
+    return bool(kept < length)
 
 
 @inline_kernel
