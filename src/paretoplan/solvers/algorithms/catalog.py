@@ -9,6 +9,8 @@ from paretoplan.solvers.algorithms.base import Algorithm
 ALGORITHM_NAMES: tuple[str, ...] = (
     "mo_p3",
     "pareto_boa",
+    "moead",
+    "mo_gomea",
 )  # fmt: skip
 
 

@@ -1,0 +1,1 @@
+"""MOEA/D (Zhang and Li, 2007)."""
