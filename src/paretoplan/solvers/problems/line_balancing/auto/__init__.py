@@ -1,4 +1,4 @@
-"""`auto` for lines: four searches take turns, and stop when no station count can add to the front."""
+"""`auto` for lines: several searches take turns, and stop when no station count can add to the front."""
 
 from itertools import count
 

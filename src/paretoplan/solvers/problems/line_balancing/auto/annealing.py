@@ -65,6 +65,7 @@ def anneal(line: Line, layout: Layout, gauges: Gauges, weights: Weights, front: 
                 sums[GROUPS] += change
                 work += _offer_plan(line, layout, gauges, front)
                 continue
+            # Never true; a literal False would make numba compile `relocate` a second time.
             _relocate_all(line, layout, weights.groups < 0, 1)
         _shift_loads(line, layout, gauges, weights.cap, -1)
         sums[SPREAD], sums[OVERLOAD] = spread, overload
