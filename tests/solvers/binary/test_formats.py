@@ -48,7 +48,7 @@ def test_hmetis_weights_follow_the_format_code(text, weights):
         ("hmetis", "1 3\n0 2\n", "Line 2: A node must be a whole number from 1 to 3"),
         ("hmetis", "1 3\n1 2\n2 3\n", "Line 3: There is more"),
         ("hmetis", "1 3 2\n1 2\n", "0, 1, 10 or 11"),
-        ("hmetis", "", "ends before"),
+        ("hmetis", "% only a comment", "ends before"),
         ("maxcut", "3 1\n1 2 1,5\n", "Line 2: Expected a number"),
         ("maxcut", "3 1\n1 2 5\n4 1\n1 2 5\n", "Line 3: Every list"),
         ("maxcut", "3 1\n1 2 5\n2 3 5\n", "Line 3: There are more edges"),

@@ -1,10 +1,13 @@
 """The catalogue entry of `mo_gomea`."""
 
+from typing import Literal
+
 from paretoplan.solvers.algorithms.base import Algorithm, Options
 
 
 class MoGomeaOptions(Options):
-    """The method has no parameters."""
+    mutation: Literal["none", "weak"] = "weak"
+    """`weak` flips each gene taken from a donor with a chance of one over the string's length."""
 
 
 ALGORITHM = Algorithm(

@@ -22,13 +22,14 @@ class Population:
 
 
 class Breeder:
-    def __init__(self, trials: Trials) -> None:
+    def __init__(self, trials: Trials, mutation_rate: float) -> None:
         length, width = trials.encoding.length, trials.objectives + 1
         self._trials = trials
         self._tree, self._workspace, self._pairs = new_tree(length), new_workspace(length), new_pair_counts(length)
         self._subsets = np.zeros(0, np.int64)
         genome, trial = np.zeros((2, length), np.int32)
-        self._mixer = Mixer(genome, np.zeros(width), trial, np.zeros(width), np.zeros(3, np.int64), trials.rng)
+        score, trial_score = np.zeros((2, width))
+        self._mixer = Mixer(genome, score, trial, trial_score, np.zeros(3, np.int64), trials.rng, mutation_rate)
 
     def advance(self, population: Population) -> None:
         trials, mixer = self._trials, self._mixer

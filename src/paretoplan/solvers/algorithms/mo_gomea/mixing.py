@@ -8,7 +8,7 @@ from paretoplan.solvers.algorithms.trials import copy_into, try_genome
 from paretoplan.solvers.arrays import Floats, Genes, Ints, Words
 from paretoplan.solvers.compiled.inlining import forced_inline_kernel
 from paretoplan.solvers.compiled.jit import lean_kernel
-from paretoplan.solvers.compiled.rng import random_below, shuffle
+from paretoplan.solvers.compiled.rng import random_below, random_unit, shuffle
 from paretoplan.solvers.encodings import Evaluator
 from paretoplan.solvers.pareto.archive import Archive, dominates, is_covered, no_worse
 
@@ -23,6 +23,7 @@ class Mixer(NamedTuple):
     # The next subset, whether any change was kept, and how many trials the archive took.
     progress: Ints
     rng: Words
+    mutation_rate: float
 
 
 @lean_kernel
@@ -43,6 +44,7 @@ def mix(
     Forced mixing accepts only true progress, and ends at the first.
     """
     progress, trial, made = mixer.progress, mixer.trial, 0
+    mutates = mixer.mutation_rate > 0 and not forced
     if not progress[STEP]:
         shuffle(mixer.rng, subsets)
     copy_into(trial, mixer.genome)
@@ -51,8 +53,9 @@ def mix(
         progress[STEP] += 1
         differs = 0
         for gene in tree.genes[tree.start[subset] : tree.start[subset] + tree.size[subset]]:
-            differs |= trial[gene] ^ donor[gene]
-            trial[gene] = donor[gene]
+            given = donor[gene] ^ (mutates and random_unit(mixer.rng) < mixer.mutation_rate)
+            differs |= trial[gene] ^ given
+            trial[gene] = given
         if not differs:
             continue
         made += 1

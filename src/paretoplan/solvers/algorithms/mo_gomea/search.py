@@ -23,7 +23,7 @@ def search(encoding: BitEncoding, options: MoGomeaOptions, run: Run) -> None:
         try_every_string(encoding, run)
         return
     trials = Trials(encoding, run)
-    breeder = Breeder(trials)
+    breeder = Breeder(trials, 1 / encoding.length if options.mutation == "weak" else 0.0)
     while run.keep_going():
         _interleave(trials, breeder)
     trials.collect()

@@ -43,7 +43,7 @@ class _Bisector(Searcher):
         graph = self._graph
         yield from self._refine(graph, np.zeros(len(graph.node_weights), np.int32), self._limit)
         if np.ptp(graph.node_weights):
-            yield from self._refine(graph, even_sides(graph.node_weights), self._least)
+            yield from self._refine(graph, (yield from even_sides(graph.node_weights)), self._least)
         for plan in self.run.starts:
             side = np.array(plan["side"], np.int32)
             yield from self._refine(graph, side, abs(2 * int(side @ graph.node_weights) - self._total))
