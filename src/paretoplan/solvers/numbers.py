@@ -9,7 +9,7 @@ from decimal import Decimal
 from fractions import Fraction
 from typing import Annotated, Any
 
-from pydantic import FailFast, PlainValidator, WithJsonSchema, WrapValidator
+from pydantic import Field, PlainValidator, WithJsonSchema, WrapValidator
 from pydantic_core import PydanticCustomError
 
 from paretoplan.solvers.faults import Fault, quoted
@@ -142,8 +142,8 @@ Whole = Annotated[int, PlainValidator(_whole), WithJsonSchema({"type": "integer"
 PositiveWhole = Annotated[int, PlainValidator(_positive_whole), WithJsonSchema({"type": "integer", "minimum": 1})]
 
 # A list reports its first fault alone, or a million bad cells would build a million errors.
-Numbers = Annotated[list[Number], FailFast(), _whole_numbers_pass(-LARGEST_NUMBER)]
-NonNegatives = Annotated[list[NonNegative], FailFast(), _whole_numbers_pass(0)]
-Wholes = Annotated[list[Whole], FailFast(), _whole_numbers_pass(0)]
+Numbers = Annotated[list[Number], Field(fail_fast=True), _whole_numbers_pass(-LARGEST_NUMBER)]
+NonNegatives = Annotated[list[NonNegative], Field(fail_fast=True), _whole_numbers_pass(0)]
+Wholes = Annotated[list[Whole], Field(fail_fast=True), _whole_numbers_pass(0)]
 
 NUMBER_FAULT_CODES = frozenset({"not_a_number", "not_finite", "overflow", "negative", "not_positive", "not_whole"})

@@ -8,9 +8,11 @@ from paretoplan.solvers.algorithms.base import Algorithm
 
 ALGORITHM_NAMES: tuple[str, ...] = (
     "mo_p3",
+    "coin",
     "pareto_boa",
     "moead",
     "mo_gomea",
+    "nsga2",
 )  # fmt: skip
 
 

@@ -9,6 +9,7 @@ from paretoplan.solvers.problems.base import ProblemType
 TYPE_NAMES = (
     "production",
     "assignment",
+    "tsp",
     "line_balancing",
     "knapsack",
     "maxcut",

@@ -1,0 +1,1 @@
+"""The coincidence algorithm (Wattanapornprom, Olanviwitchai, Chutima and Chongstitvatana)."""

@@ -1,0 +1,1 @@
+"""The best round trips, by one criterion or several."""
