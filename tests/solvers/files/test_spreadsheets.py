@@ -70,6 +70,11 @@ def test_a_guessed_code_page_is_announced_and_can_be_named():
     )
 
 
+@pytest.mark.parametrize("content", ["溶接工程".encode("cp932"), "焊接车架".encode("gbk"), "Lüge".encode() + b"\xeb"])
+def test_a_doubtful_encoding_is_refused_and_not_guessed(content):
+    assert "UTF-8" in refusal(b"task,time\n" + content + b",1\n")
+
+
 def test_an_ambiguous_number_is_refused_until_an_option_settles_it():
     content = "task;time\na;1,234\n"
     assert "Row 2, column B ('time'): '1,234' can mean 1234 or 1.234" in refusal(content)

@@ -2,6 +2,7 @@
 import { element, shown } from "./dom.js";
 
 const FILLS = ["#a9c7f7", "#f7c9a0", "#a5dcc3", "#d6c2f2", "#f4b6c2", "#ecdc92", "#9fd8e6", "#c9d3a0", "#d9c0ad", "#c3cbdb"];
+const NOTCH = "linear-gradient(to left, #fff 2px, transparent 2px)";
 const MOST_BLOCKS = 3000;
 
 export function drawingsOf({ details }, other) {
@@ -30,8 +31,8 @@ function gantt({ schedule, resources }, span) {
   const batchesOn = grouped(schedule, "resource");
   const blocksOf = (batches) =>
     batches.reduce((blocks, { recipe, start, end }) => {
-      if (schedule.length > MOST_BLOCKS / 4 && blocks.at(-1)?.name === recipe) blocks.at(-1).end = end;
-      else blocks.push({ name: recipe, start, end });
+      if (blocks.at(-1)?.name === recipe) Object.assign(blocks.at(-1), { end, count: blocks.at(-1).count + 1 });
+      else blocks.push({ name: recipe, start, end, count: 1 });
       return blocks;
     }, []);
   const rows = resources.map(({ resource, busy }) => ({ name: resource, blocks: blocksOf(batchesOn(resource)), note: shown(busy), used: busy }));
@@ -79,9 +80,12 @@ function agents(details) {
 function lanes(title, rows, span) {
   const percent = (value) => `${(100 * value) / (span || 1)}%`;
   const tooMany = rows.reduce((count, row) => count + row.blocks.length, 0) > MOST_BLOCKS;
-  const block = ({ name, start, end }) => {
-    const style = { left: percent(start), width: percent(end - start), background: fillOf(name) };
-    return element("span", { style, title: `${name}: ${shown(start)} to ${shown(end)}` }, (end - start) / span > 0.03 && name);
+  const block = ({ name, start, end, count = 1 }) => {
+    const style = { left: percent(start), width: percent(end - start), backgroundColor: fillOf(name) };
+    // A run of batches is one block, with a notch between each two.
+    if (count > 1 && count < 60) Object.assign(style, { backgroundImage: NOTCH, backgroundSize: `${100 / count}% 5px` });
+    const label = count > 1 ? `${count} × ${name}` : name;
+    return element("span", { style, title: `${label}: ${shown(start)} to ${shown(end)}` }, (end - start) / span > 0.03 && label);
   };
   const cells = rows.flatMap(({ name, blocks, note, used, limit }) => [
     element("div", { title: name }, name),

@@ -18,7 +18,9 @@ export function resetChart(objectives, onChoose) {
     return list;
   };
   const names = objectives.map((objective) => titled(objective.name));
-  byId("axes").replaceChildren(select("View", ["Scatter", "Parallel"], 0), select("Across", names, 0), select("Up", names, 1));
+  // The last two, since the first of three is often a count with few values.
+  const across = Math.max(names.length - 2, 0);
+  byId("axes").replaceChildren(select("View", ["Scatter", "Parallel"], 0), select("Across", names, across), select("Up", names, across + 1));
   byId("axes").hidden = names.length < 3;
 }
 

@@ -2,7 +2,7 @@ import { element, shown, titled } from "./dom.js";
 import { drawingsOf } from "./drawings.js";
 
 const MOST_ROWS = 1000;
-const brief = (value) => shown(typeof value === "number" && Math.abs(value) >= 1 ? Number(value.toFixed(4)) : value);
+const brief = (value) => shown(Math.abs(value) >= 0.1 ? Number(value.toFixed(4)) : value);
 
 // `other` is the plan beside this one: differences are taken from it, and drawings share its scale.
 export function planCard(plan, { other, isKept, actions }) {

@@ -1,5 +1,6 @@
 """A file's bytes as a problem document."""
 
+import json
 from collections.abc import Collection, Mapping
 
 from paretoplan.solvers.faults import Fault, InvalidInput, listed, quoted, refuse_if_any
@@ -7,8 +8,9 @@ from paretoplan.solvers.files.csv_reading import has_header, read_csv
 from paretoplan.solvers.files.format import FileFormat, Imported, unreadable
 from paretoplan.solvers.files.json_text import read_json
 from paretoplan.solvers.files.spreadsheets import problem_of
-from paretoplan.solvers.files.text import decode_text
+from paretoplan.solvers.files.text import code_page_of, decode_text
 from paretoplan.solvers.files.xlsx_reading import read_xlsx
+from paretoplan.solvers.problems.parsing import parse_problem
 from paretoplan.solvers.problems.registry import problem_types
 
 __all__ = ["Imported", "file_formats", "import_problem"]
@@ -34,7 +36,7 @@ def import_problem(
     if format == "xlsx" or content.startswith(b"PK\x03\x04"):
         _check_options("xlsx", options, ["decimal"])
         return problem_of(read_xlsx(content, warnings := list[str]()), options.get("decimal"), warnings)
-    text, warnings = decode_text(content, options.get("encoding"))
+    text, assumed_code_page = decode_text(content, options.get("encoding"))
     if not text.strip():
         raise unreadable("The file is empty.")
     format = format or _detect(text, filename.lower(), formats)
@@ -43,6 +45,8 @@ def import_problem(
         return _from_json(read_json(content, options.get("encoding")))
     if format == "csv":
         _check_options(format, options, ["encoding", "decimal"])
+        code_page, *warnings = code_page_of(content) if assumed_code_page else [""]
+        text = decode_text(content, code_page)[0] if code_page else text
         return problem_of([read_csv(text)], options.get("decimal"), warnings)
     _check_options(format, options, ["encoding", *formats[format].options])
     # These formats hold numbers, so a guessed code page can have touched only their comments.
@@ -76,5 +80,9 @@ def _from_json(document: object) -> Imported:
     problem = document.get("problem", document) if isinstance(document, dict) else None
     if not isinstance(document, dict) or not isinstance(problem, dict) or "type" not in problem:
         raise unreadable("The JSON is neither a problem, which has a 'type', nor a job request that holds one.")
+    try:
+        json.dumps(problem, allow_nan=False)
+    except ValueError:
+        parse_problem(problem)  # JSON cannot carry NaN on, so its place is named now
     others = [name for name in document if name != "problem"] if problem is not document else []
     return Imported(problem, [f"Only the request's problem was taken, not its {listed(others)}."] if others else [])

@@ -5,7 +5,15 @@ import re
 
 from paretoplan.solvers.faults import Fault, InvalidInput, quoted
 
-_CODE_PAGES = ["cp1252", "cp1250", "cp1251", "cp1253", "cp932", "gb18030", "cp949"]
+_CODE_PAGES = ("cp1252", "cp1250", "cp1251", "cp932", "gb18030", "cp949")
+# A Latin word has no four accented letters in a row, and a Cyrillic one no capital in its middle.
+_SIGNS = r"[\u00a0\u00b0\u00d7\u2013\u2014\u2018-\u201e\u20ac]"
+_LATIN = r"(?!.*[^\x00-\x7f]{4})(?:[^\W\d\u00b2\u00b3\u00b9\u00bc-\u00be]|" + _SIGNS + ")+"
+_WORDS_IN = {
+    "cp1252": _LATIN + r"|.*m[\u00b2\u00b3]",
+    "cp1250": _LATIN,
+    "cp1251": r"[\u0400-\u042f]?[\u0430-\u045f]+|[\u0400-\u042f]{1,20}",
+}
 
 _MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),
@@ -27,31 +35,41 @@ def unicode_encoding(content: bytes) -> str:
     return "utf-16-be" if head[::2].count(0) > len(head) // 4 else "utf-8"
 
 
-def decode_text(content: bytes, encoding: str | None = None) -> tuple[str, list[str]]:
-    """Text with "\\n" line ends and no DOS end-of-file mark, and a warning if its code page had to be guessed."""
-    warnings = []
+def decode_text(content: bytes, encoding: str | None = None) -> tuple[str, bool]:
+    """Text with "\\n" line ends and no DOS end-of-file mark, and whether Western European had to be assumed."""
+    assumed = False
     try:
         text = content.decode(encoding or unicode_encoding(content))
         text.encode()
     except (LookupError, ValueError) as error:
         if encoding or unicode_encoding(content) != "utf-8":
-            message = f"The file cannot be read as {quoted(encoding or unicode_encoding(content))}: {error}."
-            raise InvalidInput([Fault("/encoding" if encoding else "", "invalid_encoding", message)]) from None
-        text = content.decode(code_page := _likeliest_code_page(content), errors="replace")
-        sample = re.search(r"\w{0,20}[^\x00-\x7f]\w{0,20}", text)
-        warnings.append(
-            f"The file is not UTF-8 and was read as {code_page}, which gives {quoted(sample[0] if sample else '')}. "
-            "If that is wrong, save it as UTF-8 or set the option 'encoding'."
-        )
-    return text.lstrip("\ufeff").replace("\r\n", "\n").replace("\r", "\n").rstrip("\x1a\x00"), warnings
+            raise _refusal(
+                f"The file cannot be read as {quoted(encoding or unicode_encoding(content))}: {error}."
+            ) from None
+        text, assumed = content.decode("cp1252", errors="replace"), True
+    return text.lstrip("\ufeff").replace("\r\n", "\n").replace("\r", "\n").rstrip("\x1a\x00"), assumed
 
 
-def _likeliest_code_page(content: bytes) -> str:
-    """A few accents tell a detector little, so Western European stands unless it reads clearly worse."""
+def code_page_of(content: bytes) -> tuple[str, str]:
+    """The Windows code page of a file that is not Unicode, and a warning that shows a word in it.
+
+    A few names are too little for a detector to be sure of, so its guess stands only where they read as words.
+    """
     from charset_normalizer import from_bytes
 
-    words = b" ".join(re.findall(rb"[\w]{0,20}[\x80-\xff][\w\x80-\xff]{0,40}", content[: 2**20])[:2000])
-    matches = from_bytes(words, cp_isolation=_CODE_PAGES, threshold=0.5)
-    best = matches.best()
-    western = [match for match in matches if "cp1252" in match.could_be_from_charset]
-    return best.encoding if best and not (western and western[0].chaos <= best.chaos + 0.05) else "cp1252"
+    words = re.findall(rb"[A-Za-z]{0,20}[\x80-\xff][A-Za-z\x80-\xff]{0,40}", content[: 2**20])[:2000] or [content[-20:]]
+    sample = b" ".join(words)
+    if re.search(rb"[\xc2-\xc5][\x80-\xbf]|\xe2\x80", sample):
+        raise _refusal("The file mixes UTF-8 with another encoding. Save it again as UTF-8.")
+    likely = [match.encoding for match in from_bytes(sample, cp_isolation=list(_WORDS_IN), threshold=0.5)]
+    for page in dict.fromkeys(["cp1252", *likely]):
+        texts = [word.decode(page, errors="replace") for word in words]
+        if all(re.fullmatch(_WORDS_IN[page], text) for text in texts):
+            advice = "If that is wrong, save it as UTF-8 or set the option 'encoding'."
+            return page, f"The file is not UTF-8 and was read as {page}, which gives {quoted(texts[0])}. {advice}"
+    readings = ", ".join(f"{page} gives {quoted(words[0].decode(page, errors='replace'))}" for page in _CODE_PAGES)
+    raise _refusal(f"The file is not UTF-8, and its code page is unclear: {readings}. Set the option 'encoding'.")
+
+
+def _refusal(message: str) -> InvalidInput:
+    return InvalidInput([Fault("/encoding", "invalid_encoding", message)])

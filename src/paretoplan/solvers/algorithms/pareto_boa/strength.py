@@ -31,7 +31,8 @@ def _tie_breaks(points: Floats) -> Floats:
     total = np.zeros(len(points))
     for values in points.T if len(points) else ():
         total += (values - values.min()) / (np.ptp(values) or 1)
-    return total / (points.shape[1] + 1)
+    total /= points.shape[1] + 1
+    return total
 
 
 @kernel
