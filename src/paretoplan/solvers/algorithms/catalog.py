@@ -13,6 +13,7 @@ ALGORITHM_NAMES: tuple[str, ...] = (
     "moead",
     "mo_gomea",
     "nsga2",
+    "peo",
 )  # fmt: skip
 
 

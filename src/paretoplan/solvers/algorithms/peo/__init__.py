@@ -1,0 +1,1 @@
+"""Population extremal optimisation (Randall and Lewis, 2016)."""
