@@ -59,7 +59,7 @@ def descend(tables: Tables, solution: Solution, descent: Descent, work: int) -> 
 def _lighten(tables: Tables, solution: Solution, descent: Descent) -> int:
     """Takes the dominating move or swap off a busiest agent that leaves its two agents lightest. Returns the work."""
     cost, load, used, largest = tables.cost, tables.load, solution.used, descent.largest[0]
-    source = used.argmax()
+    source = int(used.argmax())
     best, best_job, best_target, partner = largest, -1, -1, -1
     for target in range(len(used)):
         # A change at no cost dominates only if no other agent is at the largest load.

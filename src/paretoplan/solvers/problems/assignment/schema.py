@@ -4,7 +4,7 @@ from collections.abc import Iterator
 from typing import Annotated, Literal, NamedTuple
 
 import numpy as np
-from pydantic import Discriminator, Field, Tag, with_config
+from pydantic import Discriminator, Field, PlainSerializer, Tag, with_config
 from typing_extensions import TypeAliasType, TypedDict
 
 from paretoplan.solvers.arrays import Flags, Floats, Ints
@@ -29,6 +29,8 @@ ByAgent = Annotated[
         custom_error_type="not_by_agent",
         custom_error_message="Give a list with one number per agent, or a map from agents' ids to numbers",
     ),
+    # Or pydantic tries each member of the union on the way out, and warns about the one that does not match.
+    PlainSerializer(lambda values: values),
 ]
 
 
