@@ -45,7 +45,9 @@ def true_front(document, objectives=None):
     capacities = [exact(agent["capacity"]) for agent in document["agents"]]
 
     def options(job):
-        cost, load = (v if isinstance(v, dict) else dict(zip(names, v, strict=True)) for v in (job["cost"], job["load"]))
+        cost, load = (
+            v if isinstance(v, dict) else dict(zip(names, v, strict=True)) for v in (job["cost"], job["load"])
+        )
         return [(at, exact(cost[name]), exact(load[name])) for at, name in enumerate(names) if name in load]
 
     # The least cost of every vector of loads.

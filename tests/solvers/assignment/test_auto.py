@@ -92,7 +92,7 @@ def test_identical_agents_are_levelled():
     [
         ([1, 1], [[0.7, 0.8]] * 3, "at least 2.1 in all, and the agents have 2. Add at least 0.1"),
         ([5, 100], [[3, None], [3, None], [1, 1]], "'j0', 'j1' can only go to 'a0'"),
-        ([10, 10], [[3, 9]] * 6, "split between agents. The bottleneck is 'a0'"),
+        ([10, 10], [[3, 9]] * 6, "The bottleneck is 'a0'"),
         ([11, 11], [[6, 6], [7, 7], [6, 6]], "whole jobs"),
     ],
 )

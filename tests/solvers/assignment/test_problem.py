@@ -108,7 +108,7 @@ def test_options_pick_an_instance_and_declare_profits():
     [
         (ONE[:-4], {}, "has 15 numbers, but 2 agents and 3 jobs take 16"),
         (ONE.replace("5", "five"), {}, "Line 3"),
-        ("", {}, "starts with"),
+        ("0 0", {}, "starts with"),
         ("999999999 999999999 1", {}, "has 3 numbers"),
         (ONE, {"instance": "2"}, "from 1 to 1"),
         (ONE, {"sense": "up"}, "'min' or 'max'"),
