@@ -49,6 +49,7 @@ def test_a_missing_content_type_is_explained(local_service, headers):
         ("[" + "[]," * 2_000_000 + "[]]", "", "too_large"),
         ("9" * 5000, "", "overflow"),
         ("[]", "", "not_an_object"),
+        (json.dumps({"problem": QUICK | dict.fromkeys(range(100_001), 0)}), "/problem", "too_many_faults"),
         (json.dumps(QUICK), "/problem", "missing"),
         ('{"problem": {"type": ["x"]}}', "/problem/type", "unknown_type"),
         (REQUEST.replace('"amount": 1', '"amount": NaN'), "/problem/orders/0/amount", "not_finite"),

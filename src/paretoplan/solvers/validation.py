@@ -12,6 +12,9 @@ from paretoplan.solvers.faults import Fault, InvalidInput, did_you_mean, pointer
 Parsed = TypeVar("Parsed")
 Path = tuple[str | int, ...]
 
+# Each takes about a kilobyte once it is read.
+_MOST_ERRORS_READ = 100_000
+
 STRICT = ConfigDict(extra="forbid", strict=True, allow_inf_nan=False, use_attribute_docstrings=True)
 
 
@@ -47,6 +50,9 @@ def validated(adapter: TypeAdapter[Parsed], document: object) -> Parsed:
 
 
 def errors_of(error: ValidationError) -> list[ErrorDetails]:
+    if (count := error.error_count()) > _MOST_ERRORS_READ:
+        message = f"The document has {count:,} faults, too many to list. Check a small part of it first."
+        raise InvalidInput([Fault("", "too_many_faults", message)]) from None
     return error.errors(include_url=False)
 
 

@@ -18,6 +18,8 @@ from paretoplan.solvers.search.run import Optimal, Run
 # The exact search's share of the time: while it closes zones, and once it has stopped doing so.
 _LARGEST_EXACT_SHARE = 0.85
 _SMALLEST_EXACT_SHARE = 0.05
+# Beyond twice this many slots in a hall, it starts with a smaller share.
+_HOPEFUL_SLOTS = 30
 # Steps of milliseconds go first for this long, so that a small factory never waits for annealing or its compilation.
 _HEAD_START_SECONDS = 0.25
 
@@ -58,7 +60,7 @@ class _Driver:
         run, choice = self._run, random.Random(self._run.seed * 1000 + thread)
         explorers: dict[int, Explorer] = {}
         between_slices = self._front.refresh_if_due if thread == 0 else lambda: None
-        exact_seconds, success = 0.0, 0.5
+        exact_seconds, success = 0.0, min(0.5, _HOPEFUL_SLOTS / max(len(hall.slots) for hall in self._halls))
         while run.keep_going() and (unproven := [prover for prover in self._provers if not prover.proven]):
             hopeful = [prover for prover in unproven if not prover.gave_up] if thread == 0 else []
             prover, started = choice.choice(hopeful) if hopeful else None, run.elapsed
