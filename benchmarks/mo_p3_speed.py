@@ -12,10 +12,12 @@ SECONDS, SEEDS = 3, (1, 2, 3)
 
 
 def main():
-    args = arguments(__doc__).parse_args()
+    parser = arguments(__doc__)
+    parser.add_argument("--quick", action="store_true", help="one seed")
+    args = parser.parse_args()
     problem = parse_problem(json.loads((args.data / "production" / "paint_20_02.json").read_text())["problem"])
     ours, theirs = [], []
-    for seed in SEEDS:
+    for seed in SEEDS[: 1 if args.quick else None]:
         front = solve(problem, SolverSettings(algorithm="mo_p3", time_limit=SECONDS, seed=seed))
         _, evaluations, seconds = pymoo_nsga2(encode(problem), seed, seconds=SECONDS)
         ours.append(front.evaluations / front.elapsed)

@@ -2,8 +2,9 @@
 
 import json
 
+from benchmarks.papers.running import problem_in
 from benchmarks.report import table
-from paretoplan.solvers import SolverSettings, import_problem, parse_problem, solve
+from paretoplan.solvers import SolverSettings, parse_problem, solve
 from paretoplan.solvers.search.keeper import minimised_points
 
 
@@ -16,25 +17,15 @@ def bit_benchmark(function, length):
 
 
 def knapsack(data, items):
-    return parse_problem(_imported(data / "knapsack" / f"knapsack.{items}.2.txt"))
+    return problem_in(data / "knapsack" / f"knapsack.{items}.2.txt")
 
 
 def maxcut(data, nodes):
-    """The two objectives' weights are in two files with the same edges."""
-    first, second = (_imported(data / "maxcut" / f"maxcut_instance_{nodes}_{number}.txt") for number in (0, 1))
-    for edge, twin in zip(first["edges"], second["edges"], strict=True):
-        if edge["ends"] != twin["ends"]:
-            raise ValueError(f"The two max-cut files of {nodes} nodes list different edges.")
-        edge["weights"] += twin["weights"]
-    return parse_problem(first)
+    return problem_in(*(data / "maxcut" / f"maxcut_instance_{nodes}_{objective}.txt" for objective in (0, 1)))
 
 
 def circuit(data, name):
-    return parse_problem(_imported(data / "bisection" / f"{name}.hgr"))
-
-
-def _imported(path):
-    return import_problem(path.read_bytes(), filename=path.name).problem
+    return problem_in(data / "bisection" / f"{name}.hgr")
 
 
 def solved(problem, algorithm, evaluations, seed, threads=1, **options):

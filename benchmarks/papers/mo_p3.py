@@ -1,7 +1,7 @@
 """Sections 5 and 6 of the MO-P3 paper: MO-P3 against MO-GOMEA, MOEA/D and NSGA-II."""
 
 import math
-from statistics import geometric_mean, median
+from statistics import median
 from typing import NamedTuple
 
 import moocore
@@ -46,7 +46,6 @@ class Case(NamedTuple):
     group: str
     proven: bool
     scores: dict
-    speeds: dict
 
 
 def run(data, seeds, quick, plots_folder):
@@ -70,7 +69,7 @@ def run(data, seeds, quick, plots_folder):
         ]
         for case in cases
     ]
-    verdicts = bit_problems.claims_table(claims(cases))
+    verdicts = bit_problems.claims_table([*claims(cases), speed_claim(data, evaluations)])
     return "\n\n".join([method, table(header, rows), verdicts, plot(cases, plots_folder)])
 
 
@@ -95,12 +94,11 @@ def measure(name, group, problem, evaluations, seeds, quick):
     found = np.concatenate([goals, *(result.front for runs in results.values() for result in runs)]).round(6)
     best = found[non_dominated_rows(found)]
     span = np.where(np.ptp(best, axis=0) > 0, np.ptp(best, axis=0), 1)
-    scores, speeds = {}, {}
+    scores = {}
     for label, runs in results.items():
         igd = median(moocore.igd(result.front.round(6) / span, ref=best / span) for result in runs)
         scores[label] = Score(igd, math.inf if igd else median(result.evaluations_to_whole_front for result in runs))
-        speeds[label] = median(result.evaluations_per_second for result in runs)
-    return Case(name, group, auto.outcome == "optimal", scores, speeds)
+    return Case(name, group, auto.outcome == "optimal", scores)
 
 
 def cell(score):
@@ -121,21 +119,26 @@ def claims(cases):
     yield claim(said, "paints", "ahead", lambda s: s[P3] < s[GOMEA], everywhere=False)
     said = "Paints: random weights never give a worse front than smart ones"
     yield claim(said, "paints", "an IGD no higher", lambda s: s[P3].igd <= s[SMART].igd)
-    ratio = geometric_mean(case.speeds[P3] / case.speeds[GOMEA] for case in cases if case.group == "paints")
-    said = "Paints: it makes more evaluations a second than MO-GOMEA, about twice as many"
-    yield said, f"{ratio:.1f} times as many", ratio > 1
     said = "The three functions: it finds the whole front, sooner than any rival"
     yield claim(
-        said, "functions", "so", lambda s: all(s[P3].evaluations < s[m].evaluations for m in (GOMEA, MOEAD, NSGA))
+        said, "functions", "soonest", lambda s: all(s[P3].evaluations < s[m].evaluations for m in (GOMEA, MOEAD, NSGA))
     )
     (traps,) = (case.scores for case in cases if case.name.startswith("trap"))
     solvers = [label for label in (P3, GOMEA, MOEAD, NSGA) if not traps[label].igd]
     said = "Traps: only the two methods that learn linkage find the whole front"
     yield said, f"found by {', '.join(solvers) or 'none'}", solvers == [P3, GOMEA]
     said = "Max-cut: it is ahead of every rival"
-    yield claim(said, "maxcut", "so", lambda s: all(s[P3] < s[m] for m in (GOMEA, MOEAD, NSGA)))
+    yield claim(said, "maxcut", "ahead", lambda s: all(s[P3] < s[m] for m in (GOMEA, MOEAD, NSGA)))
     said = "Knapsack: MO-GOMEA and MOEA/D are ahead of it"
     yield claim(said, "knapsack", "both are", lambda s: max(s[GOMEA], s[MOEAD]) < s[P3])
+
+
+def speed_claim(data, evaluations):
+    """Whole runs, since those above can end within milliseconds."""
+    problem = bit_problems.paints(data, "paint_20_02")
+    ours, rival = (bit_problems.solved(problem, name, 5 * evaluations, 1).elapsed for name in ("mo_p3", "mo_gomea"))
+    said = "Paints: it makes more evaluations a second than MO-GOMEA, about twice as many"
+    return said, f"{rival / ours:.1f} times as many on paint_20_02", ours < rival
 
 
 def plot(cases, folder):

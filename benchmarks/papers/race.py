@@ -23,7 +23,6 @@ class Result(NamedTuple):
     front: Floats
     # Infinite when a point was never found.
     evaluations_to_whole_front: float
-    evaluations_per_second: float
 
 
 def _watched(tables, genome, point):
@@ -77,4 +76,4 @@ def race(problem, goals, algorithm, options, evaluations, seed):
         raise RuntimeError(f"{algorithm} counted {run.evaluations} evaluations, but {run.tally[CALLS]} were seen.")
     points = np.concatenate(collector.points)
     finished_at = math.inf if run.tally[MISSING] else int(run.tally[FINISHED_AT])
-    return Result(points[non_dominated_rows(points)] * units, finished_at, run.evaluations / run.elapsed)
+    return Result(points[non_dominated_rows(points)] * units, finished_at)
