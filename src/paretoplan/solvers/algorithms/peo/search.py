@@ -10,7 +10,7 @@ from paretoplan.solvers.algorithms.peo.extremal import new_ranking, rank_chances
 from paretoplan.solvers.algorithms.peo.local_search import new_descent
 from paretoplan.solvers.algorithms.peo.population import BRED, EXTREMAL, GRADED, UNIFORM, new_population, renew
 from paretoplan.solvers.algorithms.peo.solution import new_solution, new_tables
-from paretoplan.solvers.arrays import Floats, Ints
+from paretoplan.solvers.arrays import Floats, Genes, Ints
 from paretoplan.solvers.capacitated import CapacitatedEncoding
 from paretoplan.solvers.compiled.evaluator import evaluate_genome
 from paretoplan.solvers.compiled.rng import new_rng
@@ -45,14 +45,15 @@ def dominator_counts(points: Floats, overloads: Ints) -> Ints:
 
 class _Search:
     def __init__(self, encoding: CapacitatedEncoding, options: PeoOptions, run: Run) -> None:
-        self._options, self._run, self._decode = options, run, encoding.decode
+        self._encoding, self._options, self._run = encoding, options, run
         jobs, agents = encoding.allowed.shape
         self._population = new_population(options, jobs, len(encoding.objectives))
         self._archive = new_archive(len(encoding.objectives), jobs)
+        self._solution = new_solution(jobs, agents)
         self._state = (
             new_tables(encoding),
             self._population,
-            new_solution(jobs, agents),
+            self._solution,
             new_ranking(jobs, agents, options.tau),
             new_descent(jobs, agents),
             self._archive,
@@ -73,6 +74,9 @@ class _Search:
             if due and options.interaction != "none":
                 self._interact()
                 interacted_at = run.evaluations
+        # On thousands of jobs one local search can outlast the time limit, and its solution is feasible all along.
+        if self._population.descending[0] and run.evaluations_left:
+            _try_genome(self._encoding, self._solution.genome, run)
 
     def _interact(self) -> None:
         options, population = self._options, self._population
@@ -95,14 +99,17 @@ class _Search:
             done = renew(*self._state, members, origin, _WORK_PER_SLICE, self._rng)
             members = members[done:]
             run.count(done)
-            run.collect(self._archive, self._decode)
+            run.collect(self._archive, self._encoding.decode)
         return run.keep_going()
 
 
 def _try_every_genome(encoding: CapacitatedEncoding, run: Run) -> None:
-    point = np.zeros(len(encoding.units))
     for choices in islice(product(*map(np.flatnonzero, encoding.allowed)), run.evaluations_left):
-        genome = np.array(choices, np.int32)
-        if not evaluate_genome(encoding.evaluator, genome, point):
-            run.offer(point, genome, encoding.decode)
-        run.count(1)
+        _try_genome(encoding, np.array(choices, np.int32), run)
+
+
+def _try_genome(encoding: CapacitatedEncoding, genome: Genes, run: Run) -> None:
+    point = np.zeros(len(encoding.units))
+    if not evaluate_genome(encoding.evaluator, genome, point):
+        run.offer(point, genome, encoding.decode)
+    run.count(1)

@@ -113,12 +113,12 @@ class Attempts:
         """Goes on past its usual length for as long as the overload keeps falling fast."""
         penalty = 4 * (quote.prices + 0.1 * quote.prices.mean()) + quote.temperature / (quote.limit + 1)
         walk = new_walk(shortlist, doubts, ranks, self._shop.capacity, penalty)
-        usual, overload = effort * max(len(shortlist.room) / 20, 1), math.inf
+        probes, overload = int(_PROBES_PER_SLICE * min(max(len(shortlist.room) / 20, 1), 25)), math.inf
         for done in range(1, _MOST_SLICES):
-            advance(shortlist, walk, self._found, _PROBES_PER_SLICE, self._rng)
+            advance(shortlist, walk, self._found, probes, self._rng)
             before, overload = overload, int(np.maximum(walk.excess, 0).sum())
             arrived = self._found.size[0] and self._found.points[0, 0] <= shortlist.room.max()
-            if (done >= usual and (arrived or overload >= 0.95 * before)) or not self._run.keep_going():
+            if (done >= effort and (arrived or overload >= 0.95 * before)) or not self._run.keep_going():
                 break
         self._run.count(walk.steps[0])
         return self._ledger.absorb(self._found)

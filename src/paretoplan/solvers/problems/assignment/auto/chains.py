@@ -71,7 +71,7 @@ def advance(shortlist: Shortlist, walk: Walk, archive: Archive, work: int, rng: 
         overloaded = _some_overloaded(walk, rng)
         agent = overloaded if overloaded >= 0 and random_unit(rng) < _FOCUS_ON_OVERLOAD else random_below(rng, agents)
         job, rank, ejected, ejected_rank, probes = _best_chain(shortlist, walk, agent, rng)
-        work -= probes + agents + 20
+        work -= probes + agents // 4 + 30
         if job >= 0:
             _move(shortlist, walk, job, rank, rng)
             if ejected >= 0:

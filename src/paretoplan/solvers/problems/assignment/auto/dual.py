@@ -14,7 +14,7 @@ from paretoplan.solvers.compiled.jit import kernel, lean_kernel
 from paretoplan.solvers.problems.assignment.auto.shop import Shop
 
 # An agent that is dearer than the job's best by this many temperatures gets no share of it.
-_REACH = 14.0
+_REACH = 10.0
 _MOST_GRADIENT_STEPS = 25
 
 
@@ -28,12 +28,19 @@ class Slopes(NamedTuple):
     first: Ints
     agent: Genes
     share: Floats
+    # Scratch space, by agent.
+    priced: Floats
 
 
 def new_slopes(jobs: int, agents: int) -> Slopes:
     pairs = jobs * agents
     return Slopes(
-        np.zeros(agents), np.zeros(agents), np.zeros(jobs + 1, np.int64), np.zeros(pairs, np.int32), np.zeros(pairs)
+        np.zeros(agents),
+        np.zeros(agents),
+        np.zeros(jobs + 1, np.int64),
+        np.zeros(pairs, np.int32),
+        np.zeros(pairs),
+        np.zeros(agents),
     )
 
 
@@ -43,21 +50,21 @@ def soften(shop: Shop, room: Ints, prices: Floats, temperature: float, slopes: S
     jobs, agents = shop.cost.shape
     for agent in range(agents):
         slopes.excess[agent], slopes.curvature[agent] = -room[agent], 0.0
-    soft_total, total, total_rent = 0.0, 0.0, 0.0
+    priced, soft_total, total, total_rent = slopes.priced, 0.0, 0.0, 0.0
     for job in range(jobs):
         least, least_rent = np.inf, np.inf
         for agent in range(agents):
-            if shop.load[job, agent] <= room[agent]:
-                rent = prices[agent] * shop.load[job, agent]
-                least, least_rent = min(least, shop.cost[job, agent] + rent), min(least_rent, rent)
+            rent = prices[agent] * shop.load[job, agent] if shop.load[job, agent] <= room[agent] else np.inf
+            priced[agent] = shop.cost[job, agent] + rent
+            least, least_rent = min(least, priced[agent]), min(least_rent, rent)
         start = end = slopes.first[job]
         weights = 0.0
         for agent in range(agents):
-            regret = shop.cost[job, agent] + prices[agent] * shop.load[job, agent] - least
-            if regret < _REACH * temperature and shop.load[job, agent] <= room[agent]:
-                slopes.agent[end], slopes.share[end] = agent, math.exp(-regret / temperature)
-                weights += slopes.share[end]
-                end += 1
+            slopes.agent[end] = agent
+            end += priced[agent] - least < _REACH * temperature
+        for entry in range(start, end):
+            slopes.share[entry] = math.exp((least - priced[slopes.agent[entry]]) / temperature)
+            weights += slopes.share[entry]
         for entry in range(start, end):
             load = shop.load[job, slopes.agent[entry]]
             slopes.share[entry] *= load / weights

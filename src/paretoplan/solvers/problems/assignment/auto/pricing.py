@@ -38,7 +38,10 @@ class Pricer:
         self._shop, self._keep_going = shop, keep_going
         self._slopes, self._trial_slopes = new_slopes(*shop.cost.shape), new_slopes(*shop.cost.shape)
         self._least_damping = 1e-6 * (float(shop.load.mean(where=shop.load < NEVER)) + 1) ** 2
-        self._hottest = float(shop.cost.mean()) / 4 + 1
+        jobs, agents = shop.cost.shape
+        self._hottest = float(shop.cost.mean()) / max(agents / 5, 4) + 1
+        # In temperatures: a step that promises less is not worth its time.
+        self._tolerance = 0.02 + (jobs * agents) / 100_000
 
     def quote(self, limit: int, near: Quote | None) -> Quote:
         """Cools from a temperature that suits the distance to `near`. Every job must fit somewhere under the limit."""
@@ -46,7 +49,7 @@ class Pricer:
         prices, temperature = np.zeros(len(room)), self._hottest
         if near:
             distance = abs(near.limit - limit) / (limit + 1)
-            prices, temperature = near.prices, near.temperature * (1 + 200 * distance)
+            prices, temperature = near.prices, near.temperature * (1 + 60 * distance)
         steps_left = _MOST_STEPS
         while True:
             quote, steps = self._climb(limit, room, prices, temperature, min(steps_left, _MOST_STEPS // 4))
@@ -62,7 +65,7 @@ class Pricer:
         damping, steps = self._least_damping * 1e4, 1
         while steps < most and not quote.rules_out(room) and self._keep_going():
             step = newton_step(self._slopes, quote.prices, temperature, damping)
-            if (promise := step @ self._slopes.excess) < 0.02 * temperature:
+            if (promise := step @ self._slopes.excess) < self._tolerance * temperature:
                 break
             steps += 1
             prices = np.maximum(quote.prices + step, 0)
