@@ -97,7 +97,11 @@ function lanes(title, rows, span) {
     ),
     element("div", {}, note),
   ]);
-  const ticks = [0, 1, 2, 3, 4].map((quarter) => element("span", {}, shown(Number(((span * quarter) / 4).toPrecision(5)))));
+  const power = 10 ** Math.floor(Math.log10(span / 7 || 1));
+  const step = power * [1, 2, 5, 10].find((factor) => span / (power * factor) <= 7);
+  const ticks = Array.from({ length: Math.floor((0.96 * span) / step) + 1 }, (_, n) =>
+    element("span", { style: { left: percent(n * step) } }, shown(n * step)),
+  );
   const scale = [element("div"), element("div", { className: "scale" }, ticks), element("div")];
   return [element("h3", {}, title), element("div", { className: "lanes", tabIndex: 0, role: "group", ariaLabel: title }, cells, scale)];
 }
