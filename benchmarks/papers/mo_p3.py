@@ -23,7 +23,7 @@ METHODS = {
     NSGA: ("nsga2", {"population_size": 400}),
 }
 EVALUATIONS = 400_000
-# Evaluations of the authors' median run, from the logs in their repository, przewooz/moP3.
+# Evaluations of the authors' median run.
 PUBLISHED = {
     "paint_10_02": "23,821",
     "paint_14_02": "76,081",
@@ -56,8 +56,8 @@ def run(data, seeds, quick, plots_folder):
         "on more and larger problems. MOEA/D and NSGA-II have the paper's population of 400. The reference is the "
         "front of `auto`, with any better point that a run found. Cells are medians: the evaluations that it took to "
         "find the whole reference, or else the IGD at the end, with each objective scaled to the reference's range. "
-        "The authors' figures are from the logs in their repository, przewooz/moP3. Verdicts compare medians, without "
-        "a test of significance."
+        "The authors' figures are those of their median runs, quoted at second hand and not checked against their "
+        "logs. Verdicts compare medians, without a test of significance."
     )
     header = ["Problem", "Reference", *METHODS, "Authors' MO-P3"]
     rows = [

@@ -79,7 +79,7 @@ def test_the_limits_are_settings(deploy):
     service = deploy(MAX_BODY_BYTES=20_000, MAX_QUEUED_JOBS=1, MAX_TIME_LIMIT=600, SIZE_LIMITS="production.orders=12")
     for content in (b" " * 20_001, iter([b" " * 15_000] * 2)):
         assert service.http.post("/v1/jobs", content=content, headers=JSON).status_code == 413
-    too_many = service.http.post("/v1/jobs", json={"problem": QUICK | {"orders": QUICK["orders"] * 7}})
+    too_many = service.http.post("/v1/jobs", json={"problem": QUICK | {"orders": QUICK["orders"] * 13}})
     assert "the limit production.orders is 12" in too_many.json()["detail"]
     first_front(service, running := submit_slow(service))
     waiting = service.http.post("/v1/jobs", json={"problem": QUICK}, headers={"Idempotency-Key": "k"})

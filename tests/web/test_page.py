@@ -62,9 +62,8 @@ def chart(page, expression):
     return page.evaluate(f"(chart => {expression})(echarts.getInstanceByDom(document.getElementById('chart')))")
 
 
-def open_job(page, service, problem, **solver):
-    job = service.finish(service.submit(problem, **solver))
-    page.goto(f"{service.url}/#{job['id']}")
+def open_job(page, service, job):
+    page.goto(f"{service.url}/#{service.finish(job)['id']}")
     expect(page.locator(".plan")).to_be_visible()
 
 
@@ -98,7 +97,7 @@ def test_faults_stand_beside_their_causes(page, service):
 
 
 def test_plans_are_chosen_by_click_key_and_limit_and_compared(page, service):
-    open_job(page, service, QUICK)
+    open_job(page, service, service.submit(QUICK))
     title = page.locator(".plan:not(.kept) h2")
     x, y = chart(page, f"chart.convertToPixel('grid', {list(QUICK_FRONT[0])})")
     page.locator("#chart").click(position={"x": x, "y": y})
@@ -112,6 +111,7 @@ def test_plans_are_chosen_by_click_key_and_limit_and_compared(page, service):
     expect(title).to_have_text("Plan 2")
     button(page, "Plan again from here").click()
     button(page, "Solve").click()
+    page.wait_for_url(re.compile(r"#\w+"))
     expect(page.locator("#job-state")).to_contain_text("Proven optimal")
     assert service.get({"id": page.url.split("#")[1]}, "/request")["warm_start"]["job_id"]
 
@@ -139,7 +139,14 @@ def test_markup_in_names_stays_text(page, service):
 
 def test_five_thousand_points_are_drawn_in_both_views(page, service):
     sizes = [recipe(name, {"a": 1}, duration, "m", cost=3 - duration) for name, duration in (("fast", 1), ("slow", 2))]
-    open_job(page, service, factory({"a": 4999}, *sizes, objectives=["makespan", "cost", "max_surplus"]), time_limit=5)
+    problem = factory({"a": 4999}, *sizes, objectives=["makespan", "cost", "max_surplus"])
+    # The whole front is given as a start, so that its size does not depend on the machine's speed.
+    plans = [
+        {"batches": [{"recipe": name, "resource": "m", "count": n} for name, n in (("fast", i), ("slow", 4999 - i))]}
+        for i in range(5000)
+    ]
+    request = {"problem": problem, "solver": {"time_limit": 3}, "warm_start": {"plans": plans}}
+    open_job(page, service, service.http.post("/v1/jobs", json=request).json())
     assert chart(page, "chart.getOption().series[0].data.length") == 5000
     page.get_by_label("View").select_option("Parallel")
     assert chart(page, "chart.getOption().parallelAxis.length") == 3

@@ -20,7 +20,7 @@ export async function prepareDraft() {
     byId("templates").append(element("span", {}, titled(type), " ", buttons));
   }
   const options = Object.entries(IMPORT_OPTIONS).map(([name, choices]) => field(titled(name), `/${name}`, "", choices));
-  byId("import-options").append(...options, element("label", {}, "\u00a0", element("button", {}, "Read the file again")));
+  byId("import-options").append(...options, element("button", {}, "Read the file again"));
   try {
     ({ algorithms } = await get("algorithms"));
     for (const example of (await get("examples")).examples) {
