@@ -109,13 +109,13 @@ def reads_by_size(service):
     return results
 
 
-def batch_seconds(mode, workers, problem):
+def batch_seconds(mode, workers, problem, evaluations):
     """Equal work whatever the speed: jobs that end on evaluations."""
     with deployed(mode, workers) as service:
 
         def batch(count):
             submitted = [
-                service.submit(problem, algorithm="mo_p3", max_evaluations=700_000, seed=1, time_limit=60)
+                service.submit(problem, algorithm="mo_p3", max_evaluations=evaluations, seed=1, time_limit=60)
                 for _ in range(count)
             ]
             for job in submitted:
@@ -143,13 +143,10 @@ def measure(mode, problems):
         for name, few, many in zip(("get", "slowest list"), *reads_by_size(service), strict=True):
             figure = f"{few * 1e3:.1f} ms, {many * 1e3:.1f} ms"
             yield f"{name} at 1,000 and 100,000 jobs", figure, "no slower (15% noise)", many < few * 1.15
-    one, two = (batch_seconds(mode, workers, problems["paint_20_02"]) for workers in (1, 2))
-    yield (
-        "batch on one worker and on two",
-        f"{one:.1f} s, {two:.1f} s: {one / two:.2f} times",
-        "1.8 times",
-        one / two >= 1.8,
-    )
+    for length, evaluations in (("short", 700_000), ("longer", 3_500_000)):
+        one, two = (batch_seconds(mode, workers, problems["paint_20_02"], evaluations) for workers in (1, 2))
+        figure = f"{one:.1f} s, {two:.1f} s: {one / two:.2f} times"
+        yield f"ten {length} jobs on one worker and on two", figure, "1.8 times", one / two >= 1.8
 
 
 def starts(problem):

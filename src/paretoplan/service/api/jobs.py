@@ -1,5 +1,6 @@
 """Routes for jobs."""
 
+import time
 from typing import Annotated, Literal
 
 from anyio import to_thread
@@ -74,7 +75,7 @@ async def get_job(
 ) -> Job:
     job = await to_thread.run_sync(service.store.get, owner, job_id)
     if query.wait and not job.ended:
-        await request.app.state.waiting.until_ended(job_id, query.wait)
+        await request.app.state.waiting.until_ended(job_id, query.wait, age=time.time() - job.created_at)
         job = await to_thread.run_sync(service.store.get, owner, job_id)
     return job_document(job)
 

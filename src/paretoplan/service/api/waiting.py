@@ -10,7 +10,7 @@ from anyio import to_thread
 from paretoplan.service.jobs.database import StoreUnavailable
 from paretoplan.service.jobs.store import JobStore
 
-# Many jobs are proven in milliseconds, so polls start fast and slow down as the newest wait ages.
+# Many jobs are proven in milliseconds, so polls start fast and slow down as the newest job ages.
 _FASTEST_POLL = 0.004
 _SLOWEST_POLL = 0.1
 
@@ -22,9 +22,11 @@ class Waiting:
         self._newcomer = asyncio.Event()
         self._newest_at = 0.0
 
-    async def until_ended(self, job_id: str, seconds: float) -> None:
+    async def until_ended(self, job_id: str, seconds: float, age: float = 0) -> None:
+        """`age` is the seconds since the job was submitted or told to stop."""
         ended = asyncio.Event()
-        self._waiters[ended], self._newest_at = job_id, time.monotonic()
+        self._waiters[ended] = job_id
+        self._newest_at = max(self._newest_at, time.monotonic() - max(age, 0))
         self._newcomer.set()
         try:
             await _wait(ended, seconds)
