@@ -21,7 +21,9 @@ METHOD = (
 
 
 def run(data, seeds, quick, plots_folder):
-    evaluations, rows = 3000 if quick else 20_000, []
+    # One run's hypervolume strays by up to 5%, so five seeds could not tell the two apart.
+    evaluations, seeds = (3000, seeds) if quick else (20_000, 4 * seeds)
+    rows = []
     problems = {
         "paint_20_02": parse_problem(json.loads((data / "production/paint_20_02.json").read_text())["problem"]),
         "knapsack 250": problem_in(data / "knapsack/knapsack.250.2.txt"),

@@ -5,10 +5,12 @@ from typing import NamedTuple
 
 import numpy as np
 
-from paretoplan.solvers.arrays import Flags, Genes, Ints, Words
+from paretoplan.solvers.algorithms.generations import Population
+from paretoplan.solvers.arrays import Flags, Floats, Genes, Ints, Words
 from paretoplan.solvers.compiled.inlining import forced_inline_kernel
 from paretoplan.solvers.compiled.jit import lean_kernel
-from paretoplan.solvers.compiled.rng import random_below, random_unit, random_word
+from paretoplan.solvers.compiled.rng import random_below, random_unit, random_word, shuffle
+from paretoplan.solvers.pareto.archive import dominates
 
 # A child that the population has already is bred again, but not for ever.
 _TRIES = 10
@@ -25,7 +27,12 @@ class Breeder(NamedTuple):
     # An open-addressed table of the fingerprints of this generation's genomes.
     seen: Words
     taken: Flags
+    # Parents enter tournaments in a shuffled order, so that none is passed over by chance.
+    entrants: Ints
+    entered: Ints
     rng: Words
+    # Starts from the same state for both children of a pair.
+    crossover_rng: Words
 
 
 @lean_kernel
@@ -36,23 +43,42 @@ def note_parents(breeder: Breeder, parents: Genes) -> None:
 
 
 @lean_kernel
-def breed(breeder: Breeder, parents: Genes, children: Genes) -> None:
-    """The parents are sorted best first, so a tournament is won by the lower row."""
-    rng, count = breeder.rng, len(parents)
-    for row in range(len(children)):
-        child = children[row]
-        for _ in range(_TRIES):
-            mother = parents[min(random_below(rng, count), random_below(rng, count))]
-            father = parents[min(random_below(rng, count), random_below(rng, count))]
-            father = father if random_unit(rng) < breeder.crossover_rate else mother
+def breed(breeder: Breeder, parents: Population, crowding: Floats, children: Genes) -> None:
+    """Two parents have two children, each with what the other did not inherit."""
+    done = clones = 0
+    while done < len(children):
+        mother = parents.genomes[_tournament(breeder, parents, crowding)]
+        father = parents.genomes[_tournament(breeder, parents, crowding)]
+        crossed, cuts = random_unit(breeder.rng) < breeder.crossover_rate, random_word(breeder.rng)
+        for _ in range(min(2, len(children) - done)):
+            child, breeder.crossover_rng[0] = children[done], cuts
             if breeder.is_permutation:
-                _order_crossover(breeder, mother, father, child)
+                _order_crossover(breeder, mother, father if crossed else mother, child)
                 _rearrange(breeder, child)
             else:
-                _uniform_crossover(rng, mother, father, child)
+                _uniform_crossover(breeder.crossover_rng, mother, father if crossed else mother, child)
                 _reset_genes(breeder, child)
-            if _is_new(breeder.seen, child):
-                break
+            clones = 0 if _is_new(breeder.seen, child) else (clones + 1) % _TRIES
+            done += not clones
+            mother, father = father, mother
+
+
+@lean_kernel
+def _tournament(breeder: Breeder, parents: Population, crowding: Floats) -> int:
+    """Dominance between the two decides, not their fronts, which would breed less from the ends of the later ones."""
+    if breeder.entered[0] + 2 > len(breeder.entrants):
+        breeder.entered[0] = 0
+    if not breeder.entered[0]:
+        shuffle(breeder.rng, breeder.entrants)
+    one, other = breeder.entrants[breeder.entered[0]], breeder.entrants[breeder.entered[0] + 1]
+    breeder.entered[0] += 2
+    if parents.violations[one] or parents.violations[other]:
+        return one if parents.violations[one] <= parents.violations[other] else other
+    if dominates(parents.points[one], parents.points[other]):
+        return one
+    if dominates(parents.points[other], parents.points[one]):
+        return other
+    return one if crowding[one] >= crowding[other] else other
 
 
 @forced_inline_kernel
@@ -83,7 +109,7 @@ def _reset_genes(breeder: Breeder, child: Genes) -> None:
 def _order_crossover(breeder: Breeder, mother: Genes, father: Genes, child: Genes) -> None:
     """A stretch of the mother stays in place, and the rest follows in the father's order: on a ring, from its end."""
     length = len(child)
-    one, other = random_below(breeder.rng, length), random_below(breeder.rng, length)
+    one, other = random_below(breeder.crossover_rng, length), random_below(breeder.crossover_rng, length)
     start, end = min(one, other), max(one, other) + 1
     breeder.taken[:] = False
     for place in range(start, end):

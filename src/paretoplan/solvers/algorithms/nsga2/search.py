@@ -30,11 +30,12 @@ def search(encoding: Encoding, options: Nsga2Options, run: Run) -> None:
     population = generations.new(size, at_random)
     while population:
         fronts = front_numbers(population.points, population.violations)
+        crowding = crowding_distances(population.points, fronts)
         # Children come first, so that they win ties and the search can drift along a plateau.
-        survivors = np.lexsort((-crowding_distances(population.points, fronts), fronts))[:size]
+        survivors = np.lexsort((-crowding, fronts))[:size]
         parents = population.rows(survivors)
         note_parents(breeder, parents.genomes)
-        children = generations.new(size, partial(breed, breeder, parents.genomes))
+        children = generations.new(size, partial(breed, breeder, parents, crowding[survivors]))
         population = children and children.joined_with(parents)
 
 
@@ -51,5 +52,8 @@ def _breeder(encoding: Encoding, options: Nsga2Options, seed: int) -> Breeder:
         mutation_rate=float(usual_rate if options.mutation_rate is None else options.mutation_rate),
         seen=np.zeros(8 * options.population_size + 1, np.uint64),
         taken=np.zeros(encoding.length, bool),
+        entrants=np.arange(options.population_size),
+        entered=np.zeros(1, np.int64),
         rng=new_rng(seed),
+        crossover_rng=new_rng(seed),
     )
