@@ -70,7 +70,7 @@ def _tournament(breeder: Breeder, parents: Population, crowding: Floats) -> int:
         breeder.entered[0] = 0
     if not breeder.entered[0]:
         shuffle(breeder.rng, breeder.entrants)
-    one, other = breeder.entrants[breeder.entered[0]], breeder.entrants[breeder.entered[0] + 1]
+    one, other = int(breeder.entrants[breeder.entered[0]]), int(breeder.entrants[breeder.entered[0] + 1])
     breeder.entered[0] += 2
     if parents.violations[one] or parents.violations[other]:
         return one if parents.violations[one] <= parents.violations[other] else other
