@@ -61,6 +61,13 @@ def test_files_as_people_save_them_give_the_same_problem(content):
     assert import_problem(content).problem == {"type": "line_balancing", "tasks": TASKS}
 
 
+def test_titles_of_several_lines_between_tables_are_announced_and_not_read():
+    clean = template("production", "csv")
+    titled = import_problem(clean.replace(b"Recipes", b"Recipes\nWeek 51 report\n\nNorth plant"))
+    assert titled.problem == import_problem(clean).problem
+    assert [warning.split("'")[1] for warning in titled.warnings] == ["Week 51 report", "North plant"]
+
+
 def test_a_guessed_code_page_is_announced_and_can_be_named():
     content = "task,time\nсварка рамы,1\nпокраска,2\n".encode("cp1251")  # noqa: RUF001
     assert "read as cp1251" in import_problem(content).warnings[0]

@@ -1,9 +1,9 @@
 """Finds a problem type's tables by their header rows, wherever they stand."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Container, Iterator, Sequence
 from dataclasses import dataclass, field
 from functools import cache
-from itertools import pairwise
+from itertools import pairwise, takewhile
 from typing import NamedTuple
 
 from paretoplan.solvers.faults import Fault, InvalidInput, listed, quoted
@@ -127,12 +127,20 @@ def _share_out_rows(grid: Grid, found: Sequence[FoundTable], warnings: list[str]
     for each, (start, end) in zip(found, pairwise([*starts, len(grid.rows)]), strict=True):
         each.rows = grid.rows[start + 1 : end]
     for each, following in pairwise(found):
-        if each.rows and len((last := each.rows[-1]).cells) == 1:
-            title = text_of(*last.cells.values())
-            if plain_word(title) == following.table.name:
-                each.rows.pop()
-            elif last.number - 1 not in position:
-                warnings.append(each.cell(each.rows.pop()).says(f"{quoted(title)} was taken as a title."))
+        _drop_titles(each, following.table.name, position, warnings)
+
+
+def _drop_titles(found: FoundTable, next_name: str, filled_rows: Container[int], warnings: list[str]) -> None:
+    """Lone texts at a table's end are the next one's titles, from an empty row or that table's name on."""
+    lone = list(takewhile(lambda row: len(row.cells) == 1, reversed(found.rows)))[::-1]
+    in_title = False
+    for row in lone:
+        title = text_of(*row.cells.values())
+        is_name = plain_word(title) == next_name
+        if in_title := in_title or is_name or row.number - 1 not in filled_rows:
+            found.rows.pop()
+            if not is_name:
+                warnings.append(found.cell(row).says(f"{quoted(title)} was taken as a title."))
 
 
 def _one_of(same: list[FoundTable], warnings: list[str]) -> FoundTable:
