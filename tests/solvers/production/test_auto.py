@@ -1,5 +1,7 @@
+from concurrent.futures import ThreadPoolExecutor
 from unittest.mock import patch
 
+import highspy
 import numpy as np
 import pytest
 from hypothesis import given, settings
@@ -48,6 +50,18 @@ def test_highs_proves_the_brute_force_front(problem):
     with without_programme():
         front = front_of(problem, time_limit=60)
     assert (vectors(front), front.outcome) == (brute_force_front(problem), "optimal")
+
+
+@pytest.mark.parametrize("threads", [1, 3])
+def test_highs_proves_whatever_pool_an_earlier_run_left(threads):
+    def after_another_run():
+        earlier = highspy.Highs()
+        earlier.setOptionValue("threads", threads)
+        earlier.run()
+        return front_of(TWO_MIXERS, time_limit=60)
+
+    with without_programme(), ThreadPoolExecutor(1) as fresh_thread:
+        assert fresh_thread.submit(after_another_run).result().outcome == "optimal"
 
 
 @settings(max_examples=25)

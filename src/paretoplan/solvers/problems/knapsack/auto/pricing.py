@@ -6,6 +6,7 @@ import highspy
 import numpy as np
 
 from paretoplan.solvers.arrays import Floats
+from paretoplan.solvers.highs import new_highs
 from paretoplan.solvers.problems.knapsack.sack import Sack
 
 _SECONDS_PER_LP = 0.1
@@ -38,9 +39,7 @@ class Pricer:
         self._fits = (sack.weights <= sack.capacities).all(axis=1)
         items = len(sack.weights)
         self._columns = np.arange(items, dtype=np.int32)
-        self._highs = highspy.Highs()
-        self._highs.setOptionValue("output_flag", False)
-        self._highs.setOptionValue("presolve", "off")
+        self._highs = new_highs(presolve="off")
         self._highs.addVars(items, np.zeros(items), np.where(self._fits, 1.0, 0.0))
         for row, capacity in zip((sack.weights / self._scales).T, sack.capacities / self._scales, strict=True):
             self._highs.addRow(-highspy.kHighsInf, capacity, items, self._columns, row.copy())

@@ -7,6 +7,7 @@ import numpy as np
 
 from paretoplan.solvers.arrays import Flags, Ints
 from paretoplan.solvers.compiled.jit import lean_kernel
+from paretoplan.solvers.highs import new_highs
 from paretoplan.solvers.problems.line_balancing.auto.bounds import Measure
 
 _PRICE_SCALE = 2**24
@@ -21,9 +22,7 @@ def pattern_measure(sizes: Ints, capacity: int, target: int) -> Generator[None, 
     if len(distinct) > _MOST_SIZES or int(copies.sum()) * (capacity + 1) > _MOST_CELLS:
         return None
     items = np.repeat(np.arange(len(distinct)), copies)
-    programme = highspy.Highs()
-    for option, value in (("output_flag", False), ("presolve", "off"), ("simplex_strategy", 4)):
-        programme.setOptionValue(option, value)
+    programme = new_highs(presolve="off", simplex_strategy=4)
     for kind, count in enumerate(counts * (distinct > 0)):
         programme.addRow(count, highspy.kHighsInf, 0, np.zeros(0, np.int32), np.zeros(0))
         _add_column(programme, 1, [kind], [copies[kind]])

@@ -7,6 +7,7 @@ import highspy
 import numpy as np
 
 from paretoplan.solvers.arrays import Floats
+from paretoplan.solvers.highs import new_highs
 from paretoplan.solvers.problems.production.auto.halls import Hall, output_recipes
 from paretoplan.solvers.problems.production.auto.zones import NO_CAP, Certificate, empty_box
 from paretoplan.solvers.problems.production.factory import COST, FIRST_SURPLUS, MAKESPAN, MAX_SURPLUS, Factory
@@ -22,14 +23,7 @@ class ZoneModel:
     def __init__(self, hall: Hall, seed: int) -> None:
         self._hall = hall
         factory = hall.factory
-        self._highs = highs = highspy.Highs()
-        for name, value in {
-            "output_flag": False,
-            "threads": 1,
-            "mip_rel_gap": 0.0,
-            "random_seed": seed % 2**31,
-        }.items():
-            highs.setOptionValue(name, value)
+        self._highs = highs = new_highs(mip_rel_gap=0.0, random_seed=seed % 2**31)
         self._objective_columns = _build(highs, factory)
         codes = factory.objectives.tolist()
         # Steps of the largest surplus are few, so it serves best as a cap.

@@ -3,10 +3,10 @@
 from collections.abc import Sequence
 from dataclasses import dataclass
 
-import highspy
 import numpy as np
 
 from paretoplan.solvers.arrays import Floats
+from paretoplan.solvers.highs import new_highs
 from paretoplan.solvers.problems.production.auto.groups import Group
 from paretoplan.solvers.problems.production.auto.zones import NO_CAP
 
@@ -40,10 +40,7 @@ def price_zone(groups: Sequence[Group], caps: Floats) -> Pricing:
 
 def _duals(groups: Sequence[Group], room: Floats) -> tuple[Floats, list[Floats]]:
     """Of covering the orders with the smallest share of each column's room; a room of 0 leaves the column free."""
-    highs = highspy.Highs()
-    highs.setOptionValue("output_flag", False)
-    highs.setOptionValue("threads", 1)
-    highs.setOptionValue("time_limit", 0.3)
+    highs = new_highs(time_limit=0.3)
     columns, per_room = len(room), np.divide(1, room, out=np.zeros(len(room)), where=room > 0)
     per_demand = [1 / np.maximum(group.demand, 1) for group in groups]
     covered = np.concatenate([group.demand > 0 for group in groups]).astype(float)
