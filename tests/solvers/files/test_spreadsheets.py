@@ -11,6 +11,7 @@ from paretoplan.solvers.files.export import export_front, export_solution
 from paretoplan.solvers.files.templates import template, template_types
 
 CLEAN = 'task,time,predecessors\n007,1.5,\n2,20,\nSchweißen,3.25,"007, 2"\n'
+ORDERS = "commodity,amount\nw,1\n\nrecipe,commodity,amount,duration,resources\n"
 TASKS = [
     {"id": "007", "time": 1.5, "predecessors": []},
     {"id": "2", "time": 20, "predecessors": []},
@@ -68,6 +69,43 @@ def test_titles_of_several_lines_between_tables_are_announced_and_not_read():
     assert [warning.split("'")[1] for warning in titled.warnings] == ["Week 51 report", "North plant"]
 
 
+def test_a_merged_cell_counts_in_every_row_and_a_hidden_row_is_announced():
+    def edit(sheet):
+        sheet.merge_cells("C3:C4")
+        sheet.row_dimensions[4].hidden = True
+        sheet["A2"].number_format = "0.00"
+
+    imported = import_problem(workbook([(1.1, 1), ("b", 1, "1.10"), ("Total inspection", 1)], edit))
+    assert [task["predecessors"] for task in imported.problem["tasks"]] == [[], ["1.10"], ["1.10"]]
+    assert imported.warnings == ["Sheet 'Tasks' has 1 hidden or filtered row(s). They were read too."]
+
+
+def test_fields_replace_the_files_own_before_it_is_checked():
+    content = b"task,time (s)\na,100\n\nsetting,value\ncycle time (seconds),60\n"
+    assert import_problem(content, fields={"cycle_time": 120}).problem["cycle_time"] == 120
+    with pytest.raises(InvalidInput, match="Row 2, column B"):
+        import_problem(content, fields={"cycle_time": 90})
+
+
+@pytest.mark.parametrize(
+    ("content", "words"),
+    [
+        ("agent,capacity\nm,5\nn,5\n\njob,cost: m,load: m\nj,1,1\n", "Row 3, column A ('agent'): No job has a load"),
+        ("model,demand\nx,1\ny,1\n\ntask,time: x,after\na,1,\n", "Row 3, column A ('model'): No task has a time"),
+    ],
+)
+def test_an_agent_or_model_with_no_column_is_announced(content, words):
+    assert words in import_problem(content.encode()).warnings[0]
+
+
+@pytest.mark.parametrize(
+    ("name", "page"),
+    [("Červená míchačka", "cp1250"), ("Żółta farba", "cp1250"), ("Crème brûlée", "cp1252"), ("Blå", "cp1252")],
+)
+def test_western_and_central_european_code_pages_are_told_apart(name, page):
+    assert import_problem(f"task,time\n{name},1\n".encode(page)).problem["tasks"][0]["id"] == name
+
+
 def test_a_guessed_code_page_is_announced_and_can_be_named():
     content = "task,time\nсварка рамы,1\nпокраска,2\n".encode("cp1251")  # noqa: RUF001
     assert "read as cp1251" in import_problem(content).warnings[0]
@@ -114,6 +152,14 @@ def test_a_fault_names_its_sheet_row_and_column_once(row, words):
         ("task,time,predecesors\na,1,\n", "Did you mean 'predecessors'"),
         ('task,time\n"a,1\nb,2\n', "double quotes"),
         ("task,time\na,1\nTotal,1\n", "row of totals"),
+        ("task,time\na,1\nTotal time (s),1\n", "row of totals"),
+        ("agent,capacity\nm,5\nTotal capacity,5\n\njob,agent,cost,load\nj,m,1,1\n", "row of totals"),
+        ("task,time\na,1\n\nCycle time,60\n", "Row 4, column A ('task'): This is a setting among the tasks"),
+        ("task,time,Successors\na,1,b\nb,1,\n", "If it lists each row's predecessors"),
+        ("task,Time (min)\na,1\n\nsetting,value\ncycle time [s],60\n", "another unit than 'Time (min)'"),
+        (ORDERS.replace("amount", "amount (kg)", 1).replace("amount,", "amount (t),") + "r,w,1,1,m\n", "another unit"),
+        (ORDERS + 'r,w,1,1,"m1, m2"\ns,w,2,1,m1 m2\n', "Write a list as 'm1, m2'"),
+        (ORDERS + "r,w,1,1,m1;m2\ns,w,2,1,m1/m2\n", "Write a list as 'm1, m2'"),
         ("commodity,amount\nwhite,1\n", "needs the table"),
         ("agent,capacity\nm,5\n\njob,agent,cost,load\nj,n,1,1\n", "Row 5, column B ('agent')"),
         (b"PK\x03\x04 cut short", "not a readable workbook"),

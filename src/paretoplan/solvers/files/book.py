@@ -1,7 +1,7 @@
 """A file's tables, read cell by cell into values that remember where they came from."""
 
 import re
-from collections.abc import Collection, Iterable, Mapping
+from collections.abc import Collection, Iterable, Iterator, Mapping, Sequence
 from functools import cached_property
 from typing import Any, NamedTuple
 
@@ -10,6 +10,7 @@ from paretoplan.solvers.files.grid import Cell, Typed, Unusable, plain_word, tex
 from paretoplan.solvers.files.numerals import readings
 from paretoplan.solvers.files.rows import Row, rows_of
 from paretoplan.solvers.files.tables import FoundTable
+from paretoplan.solvers.files.units import unit_faults
 
 _DASHES = ("", "-", "--", "\u2013", "\u2014")
 _NO_NAMES = (*_DASHES, "none", "n/a")
@@ -32,7 +33,7 @@ class Book:
         self._tables, self._decimal = tables, decimal
         shape_faults: list[Fault] = []
         self._rows = {name: rows_of(found, shape_faults, warnings) for name, found in tables.items()}
-        refuse_if_any(shape_faults)
+        refuse_if_any([*shape_faults, *unit_faults(self._labels())])
 
     def rows(self, table: str) -> list[Row]:
         return self._rows.get(table, [])
@@ -86,7 +87,7 @@ class Book:
         text = text_of(cell.content)
         if isinstance(cell.content, Unusable):
             self.refuse(cell, *cell.content)
-        elif isinstance(cell.content, Typed) and text not in known and not text.isdigit():
+        elif isinstance(cell.content, Typed) and text not in known and cell.content.number % 1:
             message = f"This is stored as the number {text}. If it is a list, format the cell as text and retype it."
             self.refuse(cell, "list_became_number", message)
         if text not in known and text.casefold() in _NO_NAMES:
@@ -105,6 +106,23 @@ class Book:
                 seen.append(name)
                 self.warnings.append(cell.says(f"{quoted(name)} and {quoted(seen[0])} count as two different names."))
 
+    def refuse_joined(self, names: Sequence[tuple[str, Cell]]) -> None:
+        """For names that no table lists, where "m1 m2" would make a third machine."""
+        known = {name for name, _ in names}
+        for name, cell in names:
+            parts = [part for part in re.split(r"[\s/|+&]+", name) if part not in ("", "and", "or")]
+            if len(parts) > 1 and known.issuperset(parts):
+                message = f"{quoted(name)} would count as one more name. Write a list as {quoted(', '.join(parts))}."
+                self.refuse(cell, "ambiguous_list", message)
+
+    def _labels(self) -> Iterator[Cell]:
+        """What says which unit a number is in. A cost may be in any, a time too."""
+        for found in self._tables.values():
+            for index, heading in found.headings.items():
+                if heading.column.numeric and heading.column.name != "cost":
+                    yield found.cell(found.header, index)
+        yield from (row["setting"] for row in self.rows("settings"))
+
     def _split(self, cell: Cell, text: str, separators: str, known: Collection[str]) -> list[str]:
         parts = [part.strip() for part in re.split(separators, text) if part.strip()]
         all_known = all(part in known for part in parts)
@@ -116,7 +134,7 @@ class Book:
         if isinstance(cell.content, Unusable):
             self.refuse(cell, *cell.content)
         elif not cell.content:
-            self.refuse(cell, "empty_cell", "The cell is empty. Fill it in; a merged cell fills only its first row.")
+            self.refuse(cell, "empty_cell", "The cell is empty. Fill it in.")
         return cell not in self.faults
 
     def _number_in_text(self, cell: Cell) -> float | None:

@@ -2,7 +2,7 @@
 
 import re
 import unicodedata
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import lru_cache
 from typing import NamedTuple
 
@@ -46,6 +46,8 @@ class Grid:
     rows: list[GridRow]
     name: str = ""
     separator: str = ""
+    # By row and column: what a merged cell shows in the places that it covers.
+    merged: dict[tuple[int, int], Content] = field(default_factory=dict)
 
 
 class Cell(NamedTuple):

@@ -2,6 +2,7 @@
 
 import json
 from collections.abc import Collection, Mapping
+from typing import Any
 
 from paretoplan.solvers.faults import Fault, InvalidInput, listed, quoted, refuse_if_any
 from paretoplan.solvers.files.csv_reading import has_header, read_csv
@@ -24,10 +25,25 @@ def file_formats() -> dict[str, FileFormat]:
 
 
 def import_problem(
-    content: bytes, format: str | None = None, *, filename: str = "", options: Mapping[str, str] | None = None
+    content: bytes,
+    format: str | None = None,
+    *,
+    filename: str = "",
+    options: Mapping[str, str] | None = None,
+    fields: Mapping[str, Any] | None = None,
 ) -> Imported:
-    """Reads a file, detecting its format unless it is given. Raises `InvalidInput` with the cause."""
-    formats, options, format = file_formats(), options or {}, format and format.lower()
+    """Reads a file, detecting its format unless it is given. Raises `InvalidInput` with the cause.
+
+    `fields` replace the problem's own before it is checked.
+    """
+    imported = _read(content, format and format.lower(), filename, options or {}, fields or {})
+    return Imported(imported.problem | dict(fields or {}), imported.warnings)
+
+
+def _read(
+    content: bytes, format: str | None, filename: str, options: Mapping[str, str], fields: Mapping[str, Any]
+) -> Imported:
+    formats = file_formats()
     if format and format not in (names := ["xlsx", "csv", "json", *formats]):
         message = f"There is no format {quoted(format)}. Choose from {listed(names, 20)}."
         raise InvalidInput([Fault("/format", "unknown_format", message)])
@@ -35,7 +51,7 @@ def import_problem(
         raise unreadable("This is an xls workbook, or one with a password. Save it as xlsx, with none.")
     if format == "xlsx" or content.startswith(b"PK\x03\x04"):
         _check_options("xlsx", options, ["decimal"])
-        return problem_of(read_xlsx(content, warnings := list[str]()), options.get("decimal"), warnings)
+        return problem_of(read_xlsx(content, warnings := list[str]()), options.get("decimal"), fields, warnings)
     text, assumed_code_page = decode_text(content, options.get("encoding"))
     if not text.strip():
         raise unreadable("The file is empty.")
@@ -47,7 +63,7 @@ def import_problem(
         _check_options(format, options, ["encoding", "decimal"])
         code_page, *warnings = code_page_of(content) if assumed_code_page else [""]
         text = decode_text(content, code_page)[0] if code_page else text
-        return problem_of([read_csv(text)], options.get("decimal"), warnings)
+        return problem_of([read_csv(text)], options.get("decimal"), fields, warnings)
     _check_options(format, options, ["encoding", *formats[format].options])
     # These formats hold numbers, so a guessed code page can have touched only their comments.
     return formats[format].read(text, options)
@@ -64,7 +80,8 @@ def _detect(text: str, filename: str, formats: Mapping[str, FileFormat]) -> str:
         if len(matches) == 1:
             return matches[0].name
     names = [each.name for each in by_content] or ["csv", *formats]
-    raise unreadable(f"The file's format cannot be told from its content. Name one of {listed(names, 20)}.")
+    advice = f"Name one of {listed(names, 20)} as the format, to have it read or to learn where it is damaged."
+    raise unreadable(f"The file's format cannot be told from its content. {advice}")
 
 
 def _check_options(format: str, given: Collection[str], known: Collection[str]) -> None:

@@ -22,6 +22,8 @@ class Column:
     numeric: bool = False
     # Whether it may also come once per model or agent, as in "time: deluxe".
     keyed: bool = False
+    # Parts of words that betray it under an unknown heading, which is then refused and not ignored.
+    stems: tuple[str, ...] = ()
 
 
 @dataclass(frozen=True)

@@ -8,7 +8,7 @@ from rapidfuzz import fuzz
 
 from paretoplan.solvers.faults import Fault, did_you_mean, quoted
 from paretoplan.solvers.files.grid import Cell, GridRow, plain_word, text_of
-from paretoplan.solvers.files.tables import FoundTable
+from paretoplan.solvers.files.tables import FoundTable, heading_count
 
 _TOTALS = frozenset({"total", "totals", "subtotal", "grandtotal", "sum", "summe", "gesamt"})
 # A rapidfuzz ratio: one or two slips in a word such as "predecessors".
@@ -49,10 +49,17 @@ def rows_of(found: FoundTable, faults: list[Fault], warnings: list[str]) -> list
     if not rows and found.table.required:
         faults.append(found.cell(found.header).fault("empty", f"There are no {found.table.name} below this header."))
     for row in rows[-1:]:
-        if plain_word(label := text_of((cell := row[found.table.columns[0].name]).content)) in _TOTALS:
+        if _says_total(label := text_of((cell := row[found.table.columns[0].name]).content)):
             message = f"{quoted(label)} looks like a row of totals. Delete the row, or move it up if it is none."
             faults.append(cell.fault("totals_row", message))
     return rows
+
+
+def _says_total(label: str) -> bool:
+    """As "Total" and "Total time" do, but not a task such as "Total inspection"."""
+    words = [word for word in map(plain_word, label[:100].partition("(")[0].split()) if word not in ("of", "grand")]
+    others = [word for word in words if word not in _TOTALS]
+    return plain_word(label) in _TOTALS or (len(others) < len(words) and heading_count(others) == len(others))
 
 
 def _positions(found: FoundTable, faults: list[Fault]) -> dict[str, dict[str, int]]:
@@ -84,6 +91,9 @@ def _header_faults(found: FoundTable, unused: list[Cell]) -> Iterator[Fault]:
                 if (has_key or column.name not in present) and fuzz.ratio(plain_word(word), column.name) >= _MISSPELT:
                     message = f"There is no such column. Did you mean {quoted(column.name)}? If not, rename it."
                     yield cell.fault("unknown_column", message)
+                elif any(stem in plain_word(word) for stem in column.stems):
+                    advice = f"If it lists each row's {column.name}, head it so. Else add such a column, or remove it."
+                    yield cell.fault("unknown_column", f"There is no such column. {advice}")
 
 
 def _split_cell_faults(found: FoundTable) -> Iterator[Fault]:

@@ -1,12 +1,12 @@
 """Grids as a problem. Whatever is wrong with it is told by sheet, row and column."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from typing import Any
 
 from paretoplan.solvers.faults import Fault, InvalidInput, did_you_mean, listed, pointer, quoted, refuse_if_any
 from paretoplan.solvers.files.book import Book, Located
 from paretoplan.solvers.files.format import Imported
-from paretoplan.solvers.files.grid import Cell, Grid, plain_word
+from paretoplan.solvers.files.grid import Cell, Grid, plain_word, text_of
 from paretoplan.solvers.files.layout import Layout, layouts
 from paretoplan.solvers.files.tables import find_tables
 from paretoplan.solvers.problems.parsing import parse_problem
@@ -15,13 +15,15 @@ _DECIMAL_MARKS = {None: None, "point": ".", "comma": ",", ".": ".", ",": ","}
 _MOST_WARNINGS = 50
 
 
-def problem_of(grids: Sequence[Grid], decimal: str | None, warnings: list[str]) -> Imported:
+def problem_of(grids: Sequence[Grid], decimal: str | None, fields: Mapping[str, Any], warnings: list[str]) -> Imported:
     if decimal not in _DECIMAL_MARKS:
         raise InvalidInput([Fault("/decimal", "unknown_option", "The option 'decimal' is 'point' or 'comma'.")])
     type_name, tables = find_tables(grids, warnings)
     layout, book = layouts()[type_name], Book(tables, _DECIMAL_MARKS[decimal], warnings)
     cells: dict[str, Cell] = {}
     problem = _plain({"type": type_name} | layout.read(book) | _settings(book, layout), "", cells)
+    problem |= fields
+    cells = {place: cell for place, cell in cells.items() if place.split("/")[1] not in fields}
     faults = list(book.faults.values())
     try:
         warnings += parse_problem(layout.completed(problem)).warnings
@@ -40,6 +42,12 @@ def problem_of(grids: Sequence[Grid], decimal: str | None, warnings: list[str]) 
 
 def _settings(book: Book, layout: Layout) -> dict[str, Located]:
     by_word, settings = {plain_word(name): name for name in layout.settings}, dict[str, Located]()
+    for table in layout.tables:
+        for row in book.rows(table.name):
+            label = row[table.columns[0].name]
+            if layout.settings.get(by_word.get(plain_word(text_of(label.content)), "")) == "number":
+                message = f"This is a setting among the {table.name}. Put it under a header row 'setting, value'."
+                book.refuse(label, "misplaced_setting", message)
     for row in book.rows("settings"):
         given, cell = book.text(row["setting"]).value, row["value"]
         if (name := by_word.get(plain_word(given))) is None:

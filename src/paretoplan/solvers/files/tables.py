@@ -37,7 +37,8 @@ class FoundTable:
         if index is None:
             return Cell(self.grid.name, row.number)
         heading = text_of(self.header.cells.get(index, ""))
-        return Cell(self.grid.name, row.number, index, heading, row.cells.get(index, ""))
+        content = row.cells.get(index) or self.grid.merged.get((row.number, index), "")
+        return Cell(self.grid.name, row.number, index, heading, content)
 
 
 def heading_count(texts: Sequence[str]) -> int:
@@ -68,7 +69,7 @@ def find_tables(grids: Sequence[Grid], warnings: list[str]) -> tuple[str, dict[s
         if same := [each for each in found if each.table is table]:
             chosen[table.name] = _one_of(same, warnings)
         elif table.required:
-            message = f"A {type_name} problem needs the table {_described(table)}, but no row has these headings."
+            message = f"This {type_name} problem needs the table {_described(table)}, but no row has these headings."
             raise InvalidInput([Fault("", "missing_table", message)])
     return type_name, chosen
 

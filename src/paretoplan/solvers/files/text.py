@@ -14,6 +14,11 @@ _WORDS_IN = {
     "cp1250": _LATIN,
     "cp1251": r"[\u0400-\u042f]?[\u0430-\u045f]+|[\u0400-\u042f]{1,20}",
 }
+# Most Central European words read as letters in cp1252 too, but as letters that no one language has.
+_ALPHABETS = {
+    "cp1252": ("äöüßé", "àâæçéèêëîïôœùûüÿ", "áéíóúñü", "áâãàçéêíóôõú", "àèéìíòóù", "æøåäöé", "áðéíóúýþæö"),
+    "cp1250": ("áčďéěíňóřšťúůýž", "áäčďéíĺľňóôŕšťúýž", "ąćęłńóśźż", "áéíóöőúüű", "ăâîşţ", "čćđšž"),
+}
 
 _MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),
@@ -62,13 +67,19 @@ def code_page_of(content: bytes) -> tuple[str, str]:
     if re.search(rb"[\xc2-\xc5][\x80-\xbf]|\xe2\x80", sample):
         raise _refusal("The file mixes UTF-8 with another encoding. Save it again as UTF-8.")
     likely = [match.encoding for match in from_bytes(sample, cp_isolation=list(_WORDS_IN), threshold=0.5)]
-    for page in dict.fromkeys(["cp1252", *likely]):
+    fitting = [page for page, alphabets in _ALPHABETS.items() if _is_in_one(sample.decode(page, "replace"), alphabets)]
+    for page in dict.fromkeys([*fitting, "cp1252", *likely]):
         texts = [word.decode(page, errors="replace") for word in words]
         if all(re.fullmatch(_WORDS_IN[page], text) for text in texts):
             advice = "If that is wrong, save it as UTF-8 or set the option 'encoding'."
             return page, f"The file is not UTF-8 and was read as {page}, which gives {quoted(texts[0])}. {advice}"
     readings = ", ".join(f"{page} gives {quoted(words[0].decode(page, errors='replace'))}" for page in _CODE_PAGES)
     raise _refusal(f"The file is not UTF-8, and its code page is unclear: {readings}. Set the option 'encoding'.")
+
+
+def _is_in_one(text: str, alphabets: tuple[str, ...]) -> bool:
+    letters = {letter for letter in text.lower() if not letter.isascii() and not re.match(_SIGNS, letter)}
+    return any(letters <= set(alphabet) for alphabet in alphabets)
 
 
 def _refusal(message: str) -> InvalidInput:

@@ -6,7 +6,7 @@ import warnings
 import zipfile
 from collections.abc import Iterator
 from contextlib import closing
-from itertools import zip_longest
+from itertools import product, zip_longest
 from typing import Any
 
 from paretoplan.solvers.faults import InvalidInput, quoted
@@ -18,6 +18,8 @@ MAX_UNPACKED_BYTES = 48 * 2**20
 _MOST_PARTS = 1000
 # Counting the empty ones, which a few bytes can claim by the billion.
 _MOST_CELLS_VISITED = 5_000_000
+_HIDDEN_ROW = re.compile(rb"""<(?:\w+:)?row [^<>]*hidden=["'](?:1|true)""")
+_MERGED_RANGE = re.compile(rb"""<(?:\w+:)?mergeCell ref=["']([A-Z]{1,3}\d{1,7}:[A-Z]{1,3}\d{1,7})["']""")
 _TOO_LARGE = f"The workbook is too large: the limits are {MAX_ROWS:,} rows and {MAX_CELLS:,} cells, gaps included."
 
 
@@ -30,7 +32,7 @@ def read_xlsx(content: bytes, notes: list[str]) -> list[Grid]:
             hidden = [sheet.title for sheet in book.worksheets if sheet.sheet_state != "visible"]
             notes += [f"The hidden sheet {quoted(title)} was ignored." for title in hidden]
             shown = (sheet for sheet in book.worksheets if sheet.title not in hidden)
-            grids = [_grid(sheet, formulas and formulas[sheet.title], visits) for sheet in shown]
+            grids = [_grid(sheet, formulas and formulas[sheet.title], visits, notes) for sheet in shown]
     except InvalidInput:
         raise
     # A damaged workbook can make zipfile, the XML parser or openpyxl raise nearly anything.
@@ -64,7 +66,7 @@ def _open(content: bytes, results: bool) -> Any:
     return load_workbook(io.BytesIO(content), read_only=True, data_only=results, keep_links=False)
 
 
-def _grid(sheet: Any, formulas: Any, visits: Iterator[int]) -> Grid:
+def _grid(sheet: Any, formulas: Any, visits: Iterator[int], notes: list[str]) -> Grid:
     # The size that a sheet states is often wrong, either way.
     for each in filter(None, (sheet, formulas)):
         each.reset_dimensions()
@@ -79,7 +81,25 @@ def _grid(sheet: Any, formulas: Any, visits: Iterator[int]) -> Grid:
             if cell is not None and (content := _content(cell, source)) != "":
                 filled[column] = content
         rows += [GridRow(number, filled)] if filled else []
-    return Grid(rows, name=sheet.title)
+    # A sheet that is opened read-only tells neither what is merged nor what is hidden.
+    with sheet._get_source() as file:
+        source = file.read()
+    if hidden := sum(1 for _ in _HIDDEN_ROW.finditer(source)):
+        notes.append(f"Sheet {quoted(sheet.title)} has {hidden:,} hidden or filtered row(s). They were read too.")
+    return Grid(rows, name=sheet.title, merged=_merged(source, rows))
+
+
+def _merged(source: bytes, rows: list[GridRow]) -> dict[tuple[int, int], Content]:
+    from openpyxl.utils import range_boundaries
+
+    cells, covered, count = {row.number: row.cells for row in rows}, dict[tuple[int, int], Content](), 0
+    for match in _MERGED_RANGE.finditer(source):
+        left, top, right, bottom = (bound or 0 for bound in range_boundaries(match[1].decode()))
+        if content := cells.get(top, {}).get(left - 1):
+            if (count := count + abs((bottom - top + 1) * (right - left + 1))) > MAX_CELLS:
+                raise unreadable(_TOO_LARGE)
+            covered |= dict.fromkeys(product(range(top, bottom + 1), range(left - 1, right)), content)
+    return covered
 
 
 def _content(cell: Any, source: Any) -> Content:
@@ -98,8 +118,15 @@ def _content(cell: Any, source: Any) -> Content:
         message = f"This is stored as the date or time {value}. Format the cell as a number or as text, and retype it."
         return Unusable("date_in_cell", message)
     number = whole_if_possible(float(value))
-    padding = len(cell.number_format) if re.fullmatch("0+", cell.number_format or "") else 0
-    return Typed(number, str(number).zfill(padding))
+    return Typed(number, _as_shown(number, cell.number_format or ""))
+
+
+def _as_shown(number: float, number_format: str) -> str:
+    """With the zeros that a format such as 000 or 0.00 adds, but never rounded."""
+    if not re.fullmatch(r"0{1,30}(\.0{1,15})?", number_format):
+        return str(number)
+    shown = f"{number:0{len(number_format)}.{len(number_format.partition('.')[2])}f}"
+    return shown if float(shown) == number else str(number)
 
 
 def _unescaped(escape: re.Match[str]) -> str:

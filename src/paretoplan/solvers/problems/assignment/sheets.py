@@ -40,6 +40,9 @@ def _read(book: Book) -> dict[str, Any]:
             book.refuse(row["agent"], "unknown_agent", f"The table of agents does not list {quoted(agent)}.")
             for field in ("cost", "load"):
                 job[field].pop(agent, None)
+    able = {agent for job in jobs.values() for agent in job["load"]}
+    message = "No job has a load for this agent, so it gets none."
+    book.warnings += [row["agent"].says(message) for name, row in agents.items() if name not in able]
     listed = [{"id": book.text(row["agent"]), "capacity": book.number(row["capacity"])} for row in agents.values()]
     return {"agents": listed, "jobs": list(jobs.values())}
 

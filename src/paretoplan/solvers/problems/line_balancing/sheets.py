@@ -12,7 +12,15 @@ TASKS = Table(
     (
         Column("task", ("task id", "id", "task no", "task")),
         Column("time", ("times", "task time", "duration"), numeric=True, keyed=True),
-        Column("predecessors", ("predecessor", "immediate predecessors", "depends on", "after"), required=False),
+        Column(
+            "predecessors",
+            (
+                *("predecessor", "immediate predecessors", "immediate predecessor", "predecessor tasks"),
+                *("preceded by", "preceding tasks", "precedence", "depends on", "after"),
+            ),
+            required=False,
+            stems=("preced", "predec", "prereq", "dependenc", "previous", "successor", "follow"),
+        ),
     ),
 )
 MODELS = Table("models", (Column("model"), Column("demand", numeric=True)), required=False)
@@ -21,7 +29,7 @@ ZONING = Table("zoning", (Column("rule"), Column("tasks")), required=False)
 
 def _read(book: Book) -> dict[str, Any]:
     rows, models = book.by_id("tasks", "task"), book.by_id("models", "model")
-    tasks = []
+    tasks: list[dict[str, Any]] = []
     for row in rows.values():
         by_model = book.numbers_by_key(row, "time", models, "models")
         if by_model and not book.is_blank(row["time"]):
@@ -37,6 +45,9 @@ def _read(book: Book) -> dict[str, Any]:
     problem: dict[str, Any] = {"tasks": tasks}
     if models:
         problem["models"] = {name: book.number(row["demand"]) for name, row in models.items()}
+    if timed := {name for task in tasks if isinstance(task["time"], dict) for name in task["time"]}:
+        message = "No task has a time for this model, so it skips all that have times by model."
+        book.warnings += [row["model"].says(message) for name, row in models.items() if name not in timed]
     for row in book.rows("zoning"):
         rule: Located = book.text(row["rule"])
         if (word := plain_word(rule.value)) in ("together", "apart"):

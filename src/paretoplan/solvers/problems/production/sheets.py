@@ -19,9 +19,9 @@ RECIPES = Table(
         Column("recipe", ("recipe id", "recipe", "id")),
         _COMMODITY,
         _AMOUNT,
-        Column("duration", ("time",), numeric=True),
+        Column("duration", ("time", "batch time", "time per batch"), numeric=True),
         Column("resources", ("resource", "machines", "machine")),
-        Column("cost", ("costs",), required=False, numeric=True),
+        Column("cost", ("costs", "cost per batch", "batch cost"), required=False, numeric=True),
     ),
 )
 
@@ -36,7 +36,9 @@ def _read(book: Book) -> dict[str, Any]:
     recipes = [_recipe(book, rows) for rows in rows_by_recipe.values()]
     commodities = (book.text(row["commodity"]) for row in book.rows("orders") + book.rows("recipes"))
     book.warn_of_lookalikes(commodities)
-    book.warn_of_lookalikes((name, r["resources"].cell) for r in recipes for name in r["resources"].value)
+    resources = [(name, r["resources"].cell) for r in recipes for name in r["resources"].value]
+    book.warn_of_lookalikes(resources)
+    book.refuse_joined(resources)
     return {"orders": orders, "recipes": recipes}
 
 
