@@ -46,6 +46,7 @@ def test_bad_arguments_name_their_cause(quick_file, tmp_path):
     assert "Did you mean 'mo_p3'" in paretoplan("solve", quick_file, "--algorithm", "mop3", status=2).stderr
     assert "Cannot read" in paretoplan("solve", tmp_path / "missing.json", status=2).stderr
     assert "no folder" in paretoplan("solve", quick_file, "--output", tmp_path / "a" / "b.json", status=1).stderr
+    assert "would overwrite" in paretoplan("solve", quick_file, "--output", quick_file, status=1).stderr
     assert "PARETOPLAN_BROKER_URL" in paretoplan("worker", status=1, DATA_DIR=tmp_path).stderr
 
 
@@ -56,7 +57,7 @@ def test_the_commands_work_against_a_server(local_service, quick_file):
         "submit", "paint_plant", "--algorithm", "mo_p3", "--time-limit", 600, "--url", url
     ).stdout.strip()
     assert "stopped" in paretoplan("stop", job_id, URL=url).stdout
-    assert job_id in paretoplan("jobs", "--status", "stopped", URL=url).stdout
+    assert job_id in paretoplan("jobs", "--status", "stopped", URL=f"{url}/v1").stdout
     assert json.loads(paretoplan("front", job_id, "--json", URL=url).stdout)["final"]
     assert "no job" in paretoplan("front", "nope", status=1, URL=url).stderr
 

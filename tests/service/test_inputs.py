@@ -75,6 +75,25 @@ def test_wrong_query_parameters_are_named(local_service):
     }
 
 
+def test_empty_query_parameters_mean_their_defaults(local_service):
+    assert local_service.http.get("/v1/jobs?status=&type=&label=&limit=&cursor=").status_code == 200
+
+
+def test_an_unsuitable_algorithm_is_listed_beside_the_problems_faults(local_service):
+    solver = {"algorithm": "coin", "time_limit": 1e9, "max_evaluations": 1e6}
+    response = local_service.http.post("/v1/jobs", json={"problem": QUICK | {"orders": []}, "solver": solver})
+    assert faults(response) == {
+        ("/problem/orders", "empty"),
+        ("/solver/algorithm", "unsuitable_algorithm"),
+        ("/solver/time_limit", "over_limit"),
+    }
+
+
+def test_a_file_sent_as_a_form_is_told_how_to_come(local_service):
+    response = local_service.http.post("/v1/import", files={"file": b"task,time\na,1\n"})
+    assert (response.status_code, "--data-binary" in response.text) == (415, True)
+
+
 def test_the_limits_are_settings(deploy):
     service = deploy(MAX_BODY_BYTES=20_000, MAX_QUEUED_JOBS=1, MAX_TIME_LIMIT=600, SIZE_LIMITS="production.orders=12")
     for content in (b" " * 20_001, iter([b" " * 15_000] * 2)):

@@ -36,7 +36,7 @@ class Client:
     def __init__(
         self, url: str | None = None, api_key: str | None = None, *, retries: int = 5, timeout: float = 60
     ) -> None:
-        self._url = url or os.environ.get("PARETOPLAN_URL") or DEFAULT_URL
+        self._url = (url or os.environ.get("PARETOPLAN_URL") or DEFAULT_URL).rstrip("/").removesuffix("/v1")
         if not self._url.startswith(("http://", "https://")):
             raise ServiceError(f"The service's URL must start with http:// or https://, unlike {self._url!r}.")
         key = (api_key or os.environ.get("PARETOPLAN_API_KEY") or "").strip()

@@ -50,11 +50,12 @@ def parse_request(document: object, size_limits: Mapping[str, int] | None = None
         message = 'This is a bare problem. A job request wraps it: {"problem": {...}}.'
         raise InvalidInput([Fault("/problem", "missing", message)])
     faults: list[Fault] = []
-    request = problem = None
+    request = problem = type_name = None
     with collecting(faults, ""):
         request = validated(_REQUEST, document)
     fields = document if isinstance(document, dict) else {}
     if isinstance(fields.get("problem"), dict):
+        type_name = fields["problem"].get("type")
         with collecting(faults, "/problem"):
             problem = parse_problem(fields["problem"], limits=size_limits)
     if isinstance(solver := fields.get("solver", {}), dict):
@@ -62,7 +63,7 @@ def parse_request(document: object, size_limits: Mapping[str, int] | None = None
         method = {name: solver[name] for name in ("algorithm", "options") if name in solver}
         if isinstance(method.get("algorithm", ""), str) and isinstance(method.get("options", {}), dict):
             with collecting(faults, "/solver"):
-                check_method(validated(_SOLVER, method), problem)
+                check_method(validated(_SOLVER, method), problem, type_name)
     if request and request.warm_start and problem:
         with collecting(faults, "/warm_start/plans"):
             list(parse_plans(problem, request.warm_start.plans))

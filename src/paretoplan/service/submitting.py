@@ -1,6 +1,7 @@
 """Accepts a job: checks it against this service's limits, stores it, and only then dispatches it."""
 
 import logging
+import math
 from collections.abc import Iterator
 from typing import Any
 
@@ -11,7 +12,7 @@ from paretoplan.service.jobs.store import Idempotency, NewJob, digest, part_coun
 from paretoplan.service.jobs.webhooks import refusal_of
 from paretoplan.service.runtime import Runtime
 from paretoplan.service.settings import Settings
-from paretoplan.solvers import Fault, InvalidInput, SolverSettings
+from paretoplan.solvers import Fault, InvalidInput
 from paretoplan.solvers.faults import refuse_if_any
 from paretoplan.solvers.solve import draw_seed
 
@@ -45,7 +46,8 @@ def check(service: Runtime, owner: str, document: Any) -> tuple[ParsedRequest, b
     parsed = inherited_plans = None
     with collecting(faults, ""):
         parsed = parse_request(document, service.settings.size_limits)
-    faults += _limit_faults(document, service.settings)
+    over_limit = {fault.pointer: fault for fault in _limit_faults(document, service.settings)}
+    faults = [fault for fault in faults if fault.pointer not in over_limit] + list(over_limit.values())
     if isinstance(earlier_id := _field(document, "warm_start", "job_id"), str):
         with collecting(faults, "/warm_start/job_id"):
             inherited_plans = _plans_of(service, owner, earlier_id, _field(document, "problem", "type"))
@@ -58,8 +60,7 @@ def _limit_faults(document: Any, settings: Settings) -> Iterator[Fault]:
     """Reads the raw document, so that these faults are listed beside any others."""
     for name, setting in (("time_limit", "max_time_limit"), ("workers", "max_workers_per_job")):
         value, limit = _field(document, "solver", name), getattr(settings, setting)
-        ceiling = SolverSettings.model_fields[name].metadata[-1].le
-        if isinstance(value, int | float) and limit < value <= ceiling:
+        if isinstance(value, int | float) and limit < value < math.inf:
             message = f"This service allows {name} up to {limit:g} (PARETOPLAN_{setting.upper()})."
             yield Fault(f"/solver/{name}", "over_limit", message)
     if isinstance(url := _field(document, "webhook_url"), str) and (refusal := refusal_of(url, settings.webhook_hosts)):
@@ -72,7 +73,7 @@ def _plans_of(service: Runtime, owner: str, job_id: str, problem_type: object) -
     except JobNotFound:
         raise InvalidInput([Fault("", "unknown_job", "There is no job with this id to start from.")]) from None
     if job.problem_type != problem_type:
-        message = f"That job solved a {job.problem_type} problem, so its plans do not suit this one."
+        message = f"That job's problem type is {job.problem_type}, so its plans do not suit this one."
         raise InvalidInput([Fault("", "wrong_problem_type", message)])
     return front.plans
 

@@ -1,5 +1,6 @@
 """Bad input, described so that its sender can mend it."""
 
+import json
 from collections.abc import Collection, Iterable, Iterator
 from dataclasses import dataclass, replace
 from itertools import islice
@@ -47,6 +48,8 @@ def pointer(*path: str | int) -> str:
 
 def quoted(value: object) -> str:
     """A user's value as it appears in a message: printable, and short however long the value is."""
+    if value is None or isinstance(value, bool):
+        return json.dumps(value)
     text = repr(value[:80] if isinstance(value, str | list) else value)
     return text if len(text) <= 60 else text[:57] + "..."
 

@@ -18,13 +18,16 @@ from paretoplan.solvers.validation import validated
 AUTO = "auto"
 
 
-def check_method(settings: SolverSettings, problem: Problem | None) -> Options:
-    """The typed options. Raises `InvalidInput`; with no problem, for what is wrong whatever the problem."""
+def check_method(settings: SolverSettings, problem: Problem | None, type_name: object = None) -> Options:
+    """The typed options. Raises `InvalidInput`; with no valid problem, for what is wrong with any of that type."""
     name, names = settings.algorithm, [AUTO, *catalog.ALGORITHM_NAMES]
     if name not in names:
         hint = did_you_mean(name, names) or f" Choose from {listed(suitable_names(problem) if problem else names)}."
         raise InvalidInput([Fault("/algorithm", "unknown_algorithm", f"There is no algorithm {quoted(name)}.{hint}")])
     faults = list(_suitability_faults(catalog.algorithm(name), problem)) if problem and name != AUTO else []
+    if not problem and name != AUTO and type_name in registry.TYPE_NAMES:
+        taking = [each.name for each in catalog.algorithms() if type_name in types_taken_by(each)]
+        faults = [] if name in taking else [_unsuitable(name, str(type_name), [AUTO, *taking])]
     try:
         options: Options = validated(_options_adapter(name), settings.options)
     except InvalidInput as error:
@@ -68,10 +71,16 @@ def suitable_names(problem: Problem) -> list[str]:
 
 
 def _suitability_faults(algorithm: Algorithm, problem: Problem) -> Iterator[Fault]:
-    advice = f"Choose from {listed(suitable_names(problem))}."
+    names = suitable_names(problem)
     if problem.type not in types_taken_by(algorithm):
-        yield Fault("/algorithm", "unsuitable_algorithm", f"{algorithm.name} does not solve {problem.type}. {advice}")
+        yield _unsuitable(algorithm.name, problem.type, names)
     elif (genes := problem._gene_count()) > algorithm.max_genes:
         unit = "bits" if registry.problem_type(problem.type).encoding == "bits" else "genes"
         message = f"This problem takes {genes:,} {unit}, and the limit of {algorithm.name} is {algorithm.max_genes:,}."
-        yield Fault("/algorithm", "too_large_for_algorithm", f"{message} {advice}")
+        yield Fault("/algorithm", "too_large_for_algorithm", f"{message} Choose from {listed(names)}.")
+
+
+def _unsuitable(name: str, type_name: str, names: list[str]) -> Fault:
+    return Fault(
+        "/algorithm", "unsuitable_algorithm", f"{name} does not solve {type_name}. Choose from {listed(names)}."
+    )

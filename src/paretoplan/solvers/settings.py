@@ -4,13 +4,13 @@ from typing import Any
 
 from pydantic import Field
 
-from paretoplan.solvers.validation import StrictModel
+from paretoplan.solvers.validation import TuningModel
 
 # JavaScript clients read larger integers wrongly.
 LARGEST_SAFE_INTEGER = 2**53 - 1
 
 
-class SolverSettings(StrictModel):
+class SolverSettings(TuningModel):
     """Which method runs, and within which limits."""
 
     algorithm: str = "auto"

@@ -4,7 +4,15 @@ import math
 from collections.abc import Iterable, Iterator
 from typing import Annotated, Any, TypeVar
 
-from pydantic import BaseModel, ConfigDict, PlainValidator, TypeAdapter, ValidationError, WithJsonSchema
+from pydantic import (
+    BaseModel,
+    ConfigDict,
+    PlainValidator,
+    TypeAdapter,
+    ValidationError,
+    WithJsonSchema,
+    field_validator,
+)
 from pydantic_core import ErrorDetails, PydanticCustomError
 
 from paretoplan.solvers.faults import Fault, InvalidInput, did_you_mean, pointer, quoted
@@ -22,6 +30,15 @@ class StrictModel(BaseModel):
     """Refuses unknown fields, and text where a number belongs."""
 
     model_config = STRICT
+
+
+class TuningModel(StrictModel):
+    """Also takes 1e6 and 4.0 as whole numbers, as problems do."""
+
+    @field_validator("*", mode="before")
+    @classmethod
+    def _whole_if_possible(cls, value: object) -> object:
+        return int(value) if isinstance(value, float) and value.is_integer() else value
 
 
 def _identifier(value: object) -> str:

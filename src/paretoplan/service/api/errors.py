@@ -16,12 +16,18 @@ from paretoplan.service.jobs.database import StoreUnavailable
 from paretoplan.service.jobs.records import JobNotFound
 from paretoplan.service.jobs.store import JobIsLive, QueueFull
 from paretoplan.solvers import Fault, InvalidInput
-from paretoplan.solvers.faults import pointer, quoted
+from paretoplan.solvers.faults import listed, pointer, quoted
+from paretoplan.solvers.problems.registry import TYPE_NAMES
 
 log = logging.getLogger(__name__)
 
 MEDIA_TYPE = "application/problem+json"
 _RETRY_LATER = {"Retry-After": "5"}
+_PATTERNS_IN_WORDS = {
+    "type": f"Choose from {listed(TYPE_NAMES)}",
+    "label": "Write it as key:value",
+    "cursor": "Pass the last page's next_cursor",
+}
 
 _MEANINGS = {
     400: "The request could not be read.",
@@ -30,7 +36,7 @@ _MEANINGS = {
     404: "There is no such thing, or it belongs to another key's name.",
     409: "The job is not in a state for this.",
     413: "The body is over the limit.",
-    415: "The body is not declared as JSON.",
+    415: "The body has the wrong Content-Type.",
     422: "The input has faults; `errors` lists each with its place and its remedy.",
     429: "The queue is full. Submit again after `Retry-After`.",
     503: "The database is down or full, and nothing was written. Try again after `Retry-After`.",
@@ -87,4 +93,6 @@ def _parameter_fault(error: Mapping[str, Any]) -> Fault:
     source, name = error["loc"][:2]
     if error["type"] == "extra_forbidden":
         return Fault(pointer(name), "unknown_field", f"There is no {source} parameter {quoted(name)}. Remove it.")
-    return Fault(pointer(name), error["type"], f"The {source} parameter {quoted(name)} is wrong. {error['msg']}.")
+    remedy = _PATTERNS_IN_WORDS.get(name) if error["type"] == "string_pattern_mismatch" else None
+    message = f"The {source} parameter {quoted(name)} is wrong. {remedy or error['msg']}."
+    return Fault(pointer(name), error["type"], message)

@@ -37,6 +37,7 @@ class Readiness(Document):
     """How many jobs the live workers can run at once."""
 
 
+@router.head("/healthz", include_in_schema=False)
 @router.get("/healthz")
 async def get_health() -> Health:
     """Whether this process answers."""

@@ -5,7 +5,7 @@ from typing import Annotated, Literal
 
 from anyio import to_thread
 from fastapi import APIRouter, Header, Query, Request, Response
-from pydantic import Field
+from pydantic import Field, field_validator
 
 from paretoplan.service import submitting
 from paretoplan.service.api.access import Owner
@@ -35,6 +35,11 @@ class ListQuery(QueryModel):
     limit: int = Field(default=50, ge=1, le=1000)
     cursor: str = Field(default="", pattern="^[0-9]{0,18}$")
     """The last page's `next_cursor`."""
+
+    @field_validator("limit", mode="before")
+    @classmethod
+    def _empty_is_default(cls, value: object) -> object:
+        return cls.model_fields["limit"].default if value == "" else value
 
 
 @router.post("/jobs", status_code=202, openapi_extra=json_body("JobRequest"), responses=documented(400, 413, 415, 429))

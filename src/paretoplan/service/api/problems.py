@@ -49,7 +49,7 @@ def evaluate_plan(service: Service, document: JsonBody) -> Evaluation:
         raise error.under(part) from None
 
 
-@router.post("/import", openapi_extra=FILE_BODY, responses=documented(400, 413))
+@router.post("/import", openapi_extra=FILE_BODY, responses=documented(400, 413, 415))
 def import_file(
     request: Request,
     content: RawBody,
@@ -57,6 +57,9 @@ def import_file(
     filename: Annotated[str, Query(description="Helps to detect the format.")] = "",
 ) -> Imported:
     """Reads a file's bytes as a problem. Further query parameters are the format's options."""
+    if request.headers.get("content-type", "").lower().startswith("multipart/"):
+        advice = "with curl, use --data-binary @FILE; with PowerShell, -InFile FILE"
+        raise HTTPException(415, f"Send the file's bytes as the body, not as a form: {advice}.")
     options: dict[str, Any] = {k: v for k, v in request.query_params.items() if k not in ("format", "filename")}
     return import_problem(content, format or None, filename=filename, options=options)
 

@@ -1,6 +1,8 @@
 """The `paretoplan` command."""
 
 import sys
+from importlib.metadata import version
+from typing import Annotated
 
 import typer
 
@@ -20,6 +22,19 @@ for command in (operating.serve, operating.worker, operating.migrate, operating.
 app.command(rich_help_panel="Without a server")(solving.solve)
 for remote_command in (remote.submit, remote.jobs, remote.front, remote.stop):
     app.command(rich_help_panel="Against a server")(remote_command)
+
+
+def _print_version(asked: bool) -> None:
+    if asked:
+        print(version("paretoplan"))
+        raise typer.Exit
+
+
+@app.callback()
+def _options(
+    _: Annotated[bool, typer.Option("--version", callback=_print_version, help="Print the version.")] = False,
+) -> None:
+    pass
 
 
 def main() -> None:

@@ -46,10 +46,14 @@ def progress_bar() -> Iterator[Callable[[str, float, int], None]]:
         yield show
 
 
-def check_writable(output: Path | None) -> None:
+def check_writable(output: Path | None, input_file: str = "-") -> None:
     """Before the search, so that its result is not lost to a typing error."""
     if output and not output.absolute().parent.is_dir():
         raise CommandFailed(f"Cannot write {output}: there is no folder {output.parent}.")
+    if output and output.exists() and Path(input_file).exists() and output.samefile(input_file):
+        raise CommandFailed(f"The front would overwrite {input_file}. Choose another --output.")
+    if output and output.suffix.lower() in (".xls", ".ods"):
+        raise CommandFailed(f"Cannot write {output}: end its name in .xlsx, .csv or .json.")
 
 
 def print_table(header: list[str], rows: Iterable[Iterable[object]], numeric: bool = False) -> None:

@@ -31,7 +31,7 @@ def submit(
     output: display.Output = None,
 ) -> None:
     """Submit a file and print the job's id."""
-    display.check_writable(output)
+    display.check_writable(output, file)
     solver = {"algorithm": algorithm, "time_limit": time_limit, "seed": seed, "threads": threads}
     request = requests.build_request(file, format, import_options, fields, **solver)
     try:
@@ -77,6 +77,7 @@ def front(
     job_id: JobId, url: Url = DEFAULT_URL, as_json: display.AsJson = False, output: display.Output = None
 ) -> None:
     """Show a job's front."""
+    display.check_writable(output)
     with Client(url) as client:
         _show_front(client, job_id, as_json, output)
 

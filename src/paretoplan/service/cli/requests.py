@@ -32,9 +32,9 @@ ImportOptions = Annotated[
 def build_request(
     file: str, format: str | None, import_options: list[str] | None, fields: list[str] | None, **solver: Any
 ) -> dict[str, Any]:
-    request = _read(file, format, pairs(import_options, "="))
+    changes = {name: _value(name, text) for name, text in pairs(fields, "=").items()}
+    request = _read(file, format, pairs(import_options, "="), changes)
     if isinstance(request.get("problem"), dict):
-        changes = {name: _value(name, text) for name, text in pairs(fields, "=").items()}
         request["problem"] = request["problem"] | changes
     if isinstance(request.get("solver", {}), dict):
         request["solver"] = request.get("solver", {}) | {k: v for k, v in solver.items() if v is not None}
@@ -48,7 +48,7 @@ def pairs(entries: list[str] | None, separator: str) -> dict[str, str]:
     return dict(entry.split(separator, 1) for entry in entries or [])
 
 
-def _read(file: str, format: str | None, import_options: dict[str, str]) -> dict[str, Any]:
+def _read(file: str, format: str | None, import_options: dict[str, str], fields: dict[str, Any]) -> dict[str, Any]:
     if file in examples() and not Path(file).exists():
         return dict(examples()[file])
     try:
@@ -58,8 +58,11 @@ def _read(file: str, format: str | None, import_options: dict[str, str]) -> dict
     looks_like_json = content[:1024].decode(unicode_encoding(content), "ignore").lstrip().startswith("{")
     if format == "json" or (format is None and looks_like_json):
         document = read_json(content)
-        return document if isinstance(document, dict) and "problem" in document else {"problem": document}
-    imported = import_problem(content, format, filename=file, options=import_options)
+        if not isinstance(document, dict) or "problem" not in document:
+            return {"problem": document}
+        # As a saved answer of /v1/import has.
+        return {name: value for name, value in document.items() if name != "warnings"}
+    imported = import_problem(content, format, filename=file, options=import_options, fields=fields)
     for warning in imported.warnings:
         print(f"Warning: {warning}", file=sys.stderr)
     return {"name": Path(file).name[:200], "problem": imported.problem}

@@ -21,7 +21,7 @@ def solve(
     output: display.Output = None,
 ) -> None:
     """Solve a file here. Ctrl-C ends the search and keeps the best front so far."""
-    display.check_writable(output)
+    display.check_writable(output, file)
     solver = {"algorithm": algorithm, "time_limit": time_limit, "seed": seed, "threads": threads}
     parsed = parse_request(requests.build_request(file, format, import_options, fields, **solver))
     warm_start = parsed.request.warm_start

@@ -18,6 +18,7 @@ from paretoplan.service.jobs.endings import end_job
 from paretoplan.service.jobs.packing import EMPTY_FRONT, PackedFront
 from paretoplan.service.jobs.records import JobNotFound, JobRecord, locked_job
 from paretoplan.service.jobs.tables import fronts, jobs, labels, requests, samples, tasks
+from paretoplan.solvers.faults import quoted
 
 _JOB_ID = re.compile("[0-9a-f]{32}")
 
@@ -163,7 +164,7 @@ class JobStore:
         with self._database.reading() as connection:
             row = connection.execute(query.where(wanted, jobs.c.owner == owner)).first()
         if row is None:
-            raise JobNotFound("There is no job with this id.")
+            raise JobNotFound(f"There is no job with the id {quoted(job_id)}.")
         return row
 
 

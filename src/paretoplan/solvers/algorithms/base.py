@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 from paretoplan.solvers.encodings import EncodingKind
 from paretoplan.solvers.faults import Fault
-from paretoplan.solvers.validation import StrictModel
+from paretoplan.solvers.validation import TuningModel
 
 
 @dataclass(frozen=True)
@@ -17,7 +17,7 @@ class Shape:
     objectives: int
 
 
-class Options(StrictModel):
+class Options(TuningModel):
     """An algorithm's options."""
 
     def faults(self, shape: Shape) -> Iterator[Fault]:
