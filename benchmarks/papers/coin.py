@@ -32,8 +32,8 @@ def gr24(data, seeds):
 def good_and_bad(data, seeds, generations, plots_folder):
     problem = problem_in(data / "tsp/kroA100.tsp", data / "tsp/kroB100.tsp")
     fronts = {
-        source: [run_for(problem, "coin", 500 * count, seed, learn_from=source)[0] for seed in seeds]
-        for source, count in (("both", generations), ("good", 5 * generations), ("bad", 5 * generations))
+        f"{source} for {count}": [run_for(problem, "coin", 500 * count, seed, learn_from=source)[0] for seed in seeds]
+        for source, count in (("both", generations), *((each, 5 * generations) for each in ("good", "bad", "both")))
     }
     corner = default_reference(np.concatenate([front for runs in fronts.values() for front in runs]))
     volumes = {source: median(hypervolume(front, corner) for front in runs) for source, runs in fronts.items()}
@@ -42,12 +42,12 @@ def good_and_bad(data, seeds, generations, plots_folder):
         axes.plot(*runs[0].T / 1000, ".-", label=source)
     axes.set(xlabel="kroA100, thousands", ylabel="kroB100, thousands")
     axes.legend(title="learning from")
-    shares = ", ".join(f"{source} {volume / max(volumes.values()):.2f}" for source, volume in volumes.items())
+    shares = "; ".join(f"{source}, {volume / max(volumes.values()):.2f}" for source, volume in volumes.items())
+    both_early, good, bad, _ = volumes.values()
     return (
         "kroAB100, population 500. The paper finds that learning from both for 100 generations beats either alone "
-        f"for 500. Median relative hypervolumes of {len(seeds)} seeds, "
-        f"at {generations} and {5 * generations} generations: {shares}. "
-        f"The claim is {claim(volumes['both'] == max(volumes.values()))}.\n\n"
+        f"for 500. Median relative hypervolumes of {len(seeds)} seeds: {shares}. "
+        f"The claim is {claim(both_early > max(good, bad))}.\n\n"
         + saved(figure, plots_folder, "coin", "Fronts on kroAB100 by what COIN learns from")
     )
 
