@@ -144,3 +144,9 @@ def test_the_pattern_bound_counts_stations_that_total_time_does_not():
 def test_the_example_has_a_trade_off():
     request = json.loads(files("paretoplan").joinpath("examples/bicycle_line.json").read_text())
     assert len(front_of(request["problem"], max_evaluations=1_000_000, time_limit=60).solutions) > 3
+
+
+def test_a_complete_search_that_floats_cannot_vouch_for_says_so():
+    tasks = [{"id": number, "time": time} for number, time in enumerate((25.000001, 40, 30))]
+    front = front_of({"type": "line_balancing", "cycle_time": 60, "tasks": tasks}, time_limit=60)
+    assert (front.outcome, "more time will not help" in front.warnings[0]) == ("feasible", True)

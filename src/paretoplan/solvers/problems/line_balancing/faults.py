@@ -42,7 +42,7 @@ def reference_faults(problem: "LineProblem") -> Iterator[Fault]:
 def value_faults(problem: "LineProblem") -> Iterator[Fault]:
     work = work_of(problem)
     total = max(sum(work.loads), *work.needs_of(range(len(work.ids))))
-    yield from overflow_faults(total, "/tasks", "The total task time, weighted by demand,")
+    yield from overflow_faults(total, "/tasks", "The total task time, multiplied by the models' demands,")
     for task, name in enumerate(work.ids):
         if excess := _excess(problem, work, [task]):
             message = f"The task {quoted(name)} takes {excess}. Split the task or raise the cycle time."

@@ -60,7 +60,13 @@ def search(problem: LineProblem, run: Run) -> Proof | None:
         return None
     if not board.tightest:
         return Infeasible(_reason(problem, fewest, named.line.max_stations))
-    return Optimal() if board.is_exact() else None
+    if board.is_exact():
+        return Optimal()
+    run.warnings.append(
+        "The search is complete, so more time will not help. The front is not called optimal, as it has too many "
+        "plans or its times have too many digits to compare the workload variations exactly."
+    )
+    return None
 
 
 def _share_of_packing(board: Board, run: Run) -> float:
