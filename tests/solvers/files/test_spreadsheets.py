@@ -5,6 +5,7 @@ import zipfile
 
 import openpyxl
 import pytest
+from openpyxl.worksheet.cell_range import CellRange
 
 from paretoplan.solvers import InvalidInput, import_problem, parse_problem
 from paretoplan.solvers.files.export import export_front, export_solution
@@ -136,6 +137,7 @@ def test_an_ambiguous_number_is_refused_until_an_option_settles_it():
         (("b", "=1+1"), "column B ('Time'): This formula has no stored result"),
         (("b", 1, "z"), "column C ('Predecessors'): There is no task 'z'"),
         (("b", 1, 1.2), "column C ('Predecessors'): This is stored as the number 1.2"),
+        (("b", 1, -3), "column C ('Predecessors'): This is stored as the number -3"),
         (("a", 1), "column A ('Task'): 'a' is already in row 2"),
     ],
 )
@@ -175,6 +177,16 @@ def test_a_small_workbook_that_unpacks_to_a_great_deal_is_refused():
     with zipfile.ZipFile(content, "a", zipfile.ZIP_DEFLATED) as archive:
         archive.writestr("xl/padding.xml", b" " * 2**26)
     assert "unpacks to over" in refusal(content.getvalue())
+
+
+def test_merged_ranges_share_one_limit_over_all_sheets():
+    def edit(sheet):
+        for _ in range(3):
+            other = sheet.parent.create_sheet()
+            other["A1"] = "x"
+            other.merged_cells.ranges.add(CellRange("A1:CV4000"))
+
+    assert "too large" in refusal(workbook([("a", 1)], edit))
 
 
 def test_exported_text_stays_text():

@@ -87,7 +87,7 @@ class Book:
         text = text_of(cell.content)
         if isinstance(cell.content, Unusable):
             self.refuse(cell, *cell.content)
-        elif isinstance(cell.content, Typed) and text not in known and cell.content.number % 1:
+        elif isinstance(cell.content, Typed) and text not in known and not str(cell.content.number).isdigit():
             message = f"This is stored as the number {text}. If it is a list, format the cell as text and retype it."
             self.refuse(cell, "list_became_number", message)
         if text not in known and text.casefold() in _NO_NAMES:

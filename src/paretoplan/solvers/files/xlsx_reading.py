@@ -4,8 +4,8 @@ import io
 import re
 import warnings
 import zipfile
-from collections.abc import Iterator
 from contextlib import closing
+from dataclasses import dataclass
 from itertools import product, zip_longest
 from typing import Any
 
@@ -23,16 +23,28 @@ _MERGED_RANGE = re.compile(rb"""<(?:\w+:)?mergeCell ref=["']([A-Z]{1,3}\d{1,7}:[
 _TOO_LARGE = f"The workbook is too large: the limits are {MAX_ROWS:,} rows and {MAX_CELLS:,} cells, gaps included."
 
 
+@dataclass
+class _Allowance:
+    """Cells that the whole workbook may still claim."""
+
+    left: int
+
+    def spend(self, cells: int) -> None:
+        self.left -= cells
+        if self.left < 0:
+            raise unreadable(_TOO_LARGE)
+
+
 def read_xlsx(content: bytes, notes: list[str]) -> list[Grid]:
     try:
         has_formulas = _inspect(content)
         with warnings.catch_warnings(action="ignore"), closing(_open(content, results=True)) as book:
             formulas = _open(content, results=False) if has_formulas else None
-            visits = iter(range(_MOST_CELLS_VISITED))
+            visits, merges = _Allowance(_MOST_CELLS_VISITED), _Allowance(MAX_CELLS)
             hidden = [sheet.title for sheet in book.worksheets if sheet.sheet_state != "visible"]
             notes += [f"The hidden sheet {quoted(title)} was ignored." for title in hidden]
             shown = (sheet for sheet in book.worksheets if sheet.title not in hidden)
-            grids = [_grid(sheet, formulas and formulas[sheet.title], visits, notes) for sheet in shown]
+            grids = [_grid(sheet, formulas and formulas[sheet.title], visits, merges, notes) for sheet in shown]
     except InvalidInput:
         raise
     # A damaged workbook can make zipfile, the XML parser or openpyxl raise nearly anything.
@@ -66,7 +78,7 @@ def _open(content: bytes, results: bool) -> Any:
     return load_workbook(io.BytesIO(content), read_only=True, data_only=results, keep_links=False)
 
 
-def _grid(sheet: Any, formulas: Any, visits: Iterator[int], notes: list[str]) -> Grid:
+def _grid(sheet: Any, formulas: Any, visits: _Allowance, merges: _Allowance, notes: list[str]) -> Grid:
     # The size that a sheet states is often wrong, either way.
     for each in filter(None, (sheet, formulas)):
         each.reset_dimensions()
@@ -76,8 +88,7 @@ def _grid(sheet: Any, formulas: Any, visits: Iterator[int], notes: list[str]) ->
     ):
         filled: dict[int, Content] = {}
         for column, (cell, source) in enumerate(zip_longest(cells, typed) if cells else [(None, None)]):
-            if next(visits, None) is None:
-                raise unreadable(_TOO_LARGE)
+            visits.spend(1)
             if cell is not None and (content := _content(cell, source)) != "":
                 filled[column] = content
         rows += [GridRow(number, filled)] if filled else []
@@ -86,18 +97,19 @@ def _grid(sheet: Any, formulas: Any, visits: Iterator[int], notes: list[str]) ->
         source = file.read()
     if hidden := sum(1 for _ in _HIDDEN_ROW.finditer(source)):
         notes.append(f"Sheet {quoted(sheet.title)} has {hidden:,} hidden or filtered row(s). They were read too.")
-    return Grid(rows, name=sheet.title, merged=_merged(source, rows))
+    return Grid(rows, name=sheet.title, merged=_merged(source, rows, merges))
 
 
-def _merged(source: bytes, rows: list[GridRow]) -> dict[tuple[int, int], Content]:
+def _merged(source: bytes, rows: list[GridRow], merges: _Allowance) -> dict[tuple[int, int], Content]:
     from openpyxl.utils import range_boundaries
 
-    cells, covered, count = {row.number: row.cells for row in rows}, dict[tuple[int, int], Content](), 0
+    cells = {row.number: row.cells for row in rows}
+    covered: dict[tuple[int, int], Content] = {}
     for match in _MERGED_RANGE.finditer(source):
         left, top, right, bottom = (bound or 0 for bound in range_boundaries(match[1].decode()))
         if content := cells.get(top, {}).get(left - 1):
-            if (count := count + abs((bottom - top + 1) * (right - left + 1))) > MAX_CELLS:
-                raise unreadable(_TOO_LARGE)
+            # A reversed range covers nothing, but `product` still lists its other side.
+            merges.spend(max(bottom - top + 1, 1) * max(right - left + 1, 1))
             covered |= dict.fromkeys(product(range(top, bottom + 1), range(left - 1, right)), content)
     return covered
 
