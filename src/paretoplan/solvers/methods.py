@@ -21,20 +21,18 @@ AUTO = "auto"
 def check_method(settings: SolverSettings, problem: Problem | None, type_name: object = None) -> Options:
     """The typed options. Raises `InvalidInput`; with no valid problem, for what is wrong with any of that type."""
     name, names = settings.algorithm, [AUTO, *catalog.ALGORITHM_NAMES]
+    type_name, genes = (problem.type, problem._gene_count()) if problem else (type_name, 0)
     if name not in names:
         hint = did_you_mean(name, names) or f" Choose from {listed(suitable_names(problem) if problem else names)}."
         raise InvalidInput([Fault("/algorithm", "unknown_algorithm", f"There is no algorithm {quoted(name)}.{hint}")])
-    faults = list(_suitability_faults(catalog.algorithm(name), problem)) if problem and name != AUTO else []
-    if not problem and name != AUTO and type_name in registry.TYPE_NAMES:
-        taking = [each.name for each in catalog.algorithms() if type_name in types_taken_by(each)]
-        faults = [] if name in taking else [_unsuitable(name, str(type_name), [AUTO, *taking])]
+    faults = [] if name == AUTO else list(_suitability_faults(catalog.algorithm(name), type_name, genes))
     try:
         options: Options = validated(_options_adapter(name), settings.options)
     except InvalidInput as error:
         raise InvalidInput(faults + error.under("/options").faults) from None
     refuse_if_any(faults)
     if problem:
-        shape = Shape(problem.type, problem._gene_count(), len(problem.goals()))
+        shape = Shape(problem.type, genes, len(problem.goals()))
         refuse_if_any(fault.under("/options") for fault in options.faults(shape))
     return options
 
@@ -66,21 +64,20 @@ def _options_adapter(name: str) -> TypeAdapter[Any]:
 
 
 def suitable_names(problem: Problem) -> list[str]:
-    genes = problem._gene_count()
-    return [AUTO] + [a.name for a in catalog.algorithms() if problem.type in types_taken_by(a) and genes <= a.max_genes]
+    return _names_for(problem.type, problem._gene_count())
 
 
-def _suitability_faults(algorithm: Algorithm, problem: Problem) -> Iterator[Fault]:
-    names = suitable_names(problem)
-    if problem.type not in types_taken_by(algorithm):
-        yield _unsuitable(algorithm.name, problem.type, names)
-    elif (genes := problem._gene_count()) > algorithm.max_genes:
-        unit = "bits" if registry.problem_type(problem.type).encoding == "bits" else "genes"
+def _names_for(type_name: str, genes: int) -> list[str]:
+    return [AUTO] + [a.name for a in catalog.algorithms() if type_name in types_taken_by(a) and genes <= a.max_genes]
+
+
+def _suitability_faults(algorithm: Algorithm, type_name: object, genes: int) -> Iterator[Fault]:
+    if not isinstance(type_name, str) or type_name not in registry.TYPE_NAMES:
+        return
+    advice = f"Choose from {listed(_names_for(type_name, genes))}."
+    if type_name not in types_taken_by(algorithm):
+        yield Fault("/algorithm", "unsuitable_algorithm", f"{algorithm.name} does not solve {type_name}. {advice}")
+    elif genes > algorithm.max_genes:
+        unit = "bits" if registry.problem_type(type_name).encoding == "bits" else "genes"
         message = f"This problem takes {genes:,} {unit}, and the limit of {algorithm.name} is {algorithm.max_genes:,}."
-        yield Fault("/algorithm", "too_large_for_algorithm", f"{message} Choose from {listed(names)}.")
-
-
-def _unsuitable(name: str, type_name: str, names: list[str]) -> Fault:
-    return Fault(
-        "/algorithm", "unsuitable_algorithm", f"{name} does not solve {type_name}. Choose from {listed(names)}."
-    )
+        yield Fault("/algorithm", "too_large_for_algorithm", f"{message} {advice}")

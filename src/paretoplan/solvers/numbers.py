@@ -109,9 +109,12 @@ def _positive(value: object) -> float:
     return number
 
 
+def int_if_whole(value: object) -> object:
+    return int(value) if isinstance(value, float) and value.is_integer() else value
+
+
 def _whole(value: object) -> int:
-    if isinstance(value, float) and value.is_integer():
-        value = int(value)
+    value = int_if_whole(value)
     if isinstance(value, bool) or not isinstance(value, int):
         raise _refusal("not_whole", f"Expected a whole number, without quotes, but found {quoted(value)}.")
     return int(_non_negative(value))

@@ -16,6 +16,7 @@ from pydantic import (
 from pydantic_core import ErrorDetails, PydanticCustomError
 
 from paretoplan.solvers.faults import Fault, InvalidInput, did_you_mean, pointer, quoted
+from paretoplan.solvers.numbers import int_if_whole
 
 Parsed = TypeVar("Parsed")
 Path = tuple[str | int, ...]
@@ -38,7 +39,7 @@ class TuningModel(StrictModel):
     @field_validator("*", mode="before")
     @classmethod
     def _whole_if_possible(cls, value: object) -> object:
-        return int(value) if isinstance(value, float) and value.is_integer() else value
+        return int_if_whole(value)
 
 
 def _identifier(value: object) -> str:

@@ -42,12 +42,7 @@ def problem_of(grids: Sequence[Grid], decimal: str | None, fields: Mapping[str, 
 
 def _settings(book: Book, layout: Layout) -> dict[str, Located]:
     by_word, settings = {plain_word(name): name for name in layout.settings}, dict[str, Located]()
-    for table in layout.tables:
-        for row in book.rows(table.name):
-            label = row[table.columns[0].name]
-            if layout.settings.get(by_word.get(plain_word(text_of(label.content)), "")) == "number":
-                message = f"This is a setting among the {table.name}. Put it under a header row 'setting, value'."
-                book.refuse(label, "misplaced_setting", message)
+    _refuse_misplaced_settings(book, layout)
     for row in book.rows("settings"):
         given, cell = book.text(row["setting"]).value, row["value"]
         if (name := by_word.get(plain_word(given))) is None:
@@ -65,6 +60,17 @@ def _settings(book: Book, layout: Layout) -> dict[str, Located]:
                 words if layout.settings[name] == "words" else _keyword(book.text(cell).value), cell
             )
     return settings
+
+
+def _refuse_misplaced_settings(book: Book, layout: Layout) -> None:
+    """Only a setting with a number can pass for a task or an order."""
+    words = {plain_word(name) for name, kind in layout.settings.items() if kind == "number"}
+    for table in layout.tables:
+        for row in book.rows(table.name):
+            label = row[table.columns[0].name]
+            if plain_word(text_of(label.content)) in words:
+                message = f"This is a setting among the {table.name}. Put it under a header row 'setting, value'."
+                book.refuse(label, "misplaced_setting", message)
 
 
 def _keyword(text: str) -> str:
