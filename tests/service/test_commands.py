@@ -35,6 +35,11 @@ def test_solve_prints_a_table_or_a_document_and_writes_a_file(quick_file, tmp_pa
     assert points(document) == [QUICK_FRONT[0][:1]]
 
 
+def test_solve_shows_its_progress_on_stderr():
+    result = paretoplan("solve", "paint_plant", "--algorithm", "mo_p3", "--time-limit", 2)
+    assert ("Searching" in result.stderr, "Searching" in result.stdout) == (True, False)
+
+
 def test_solve_imports_a_file_and_fills_in_what_it_lacks(tmp_path):
     (tmp_path / "line.IN2").write_text("3\n4\n5\n6\n1,2\n2,3\n-1,-1\n")
     assert "cycle_time" in paretoplan("solve", tmp_path / "line.IN2", status=2).stderr

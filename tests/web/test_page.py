@@ -85,6 +85,14 @@ def test_a_spreadsheet_becomes_a_downloaded_plan(page, service, tmp_path, kind, 
     assert openpyxl.load_workbook(plan)[sheet].max_row > 5
 
 
+def test_a_dropped_file_becomes_a_draft(page, service):
+    page.goto(service.url)
+    files = page.evaluate_handle("new DataTransfer()")
+    files.evaluate("(files, text) => files.items.add(new File([text], 'line.csv'))", "task,time\na,1\nb,2\n")
+    page.locator("#drop").dispatch_event("drop", {"dataTransfer": files})
+    expect(page.locator("#summary")).to_contain_text("2 tasks")
+
+
 def test_faults_stand_beside_their_causes(page, service):
     page.goto(service.url)
     upload(page, "line.csv", "task;time\na;1,234\n")
