@@ -8,8 +8,7 @@ from concurrent.futures import ProcessPoolExecutor
 from pathlib import Path
 
 from benchmarks.report import arguments, publish, table
-from paretoplan.solvers import SolverSettings, parse_problem, solve
-from paretoplan.solvers.importing.detection import import_problem
+from paretoplan.solvers import SolverSettings, import_problem, parse_problem, solve
 
 PAGE = "lines.md"
 SECTIONS = ("stations", "tradeoff", "long")

@@ -59,7 +59,7 @@ def pymoo_nsga2(encoding, seed, population=100, evaluations=None, seconds=None):
         first = reset.values[np.arange(encoding.length), (random.random(shape) * reset.counts).astype(int)]
     problem = _Encoded(encoding)
     problem.evaluate(first[:1])  # compiles
-    problem.archive.size[0] = 0
+    problem.archive.tally.points = 0
     algorithm = NSGA2(pop_size=population, sampling=first, crossover=operators[0], mutation=operators[1])
     algorithm.setup(problem, termination=NoTermination(), seed=seed)
     algorithm.evaluator.evaluate_values_of = ["F", "G", "H", "repaired"]
@@ -70,5 +70,5 @@ def pymoo_nsga2(encoding, seed, population=100, evaluations=None, seconds=None):
         algorithm.evaluator.eval(problem, children)
         children.set("X", children.get("repaired").astype(int))
         algorithm.tell(infills=children)
-    points = problem.archive.points[: problem.archive.size[0]] * np.abs(encoding.units)
+    points = problem.archive.points[: problem.archive.tally.points] * np.abs(encoding.units)
     return points, algorithm.evaluator.n_eval, time.monotonic() - started

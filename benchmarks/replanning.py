@@ -10,8 +10,7 @@ from graphlib import TopologicalSorter
 import moocore
 
 from benchmarks.report import arguments, publish, table
-from paretoplan.solvers import SolverSettings, evaluate, parse_problem, solve
-from paretoplan.solvers.importing.detection import import_problem
+from paretoplan.solvers import SolverSettings, evaluate, import_problem, parse_problem, solve
 
 PAGE = "replanning.md"
 SECONDS_PER_POINT = 2

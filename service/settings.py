@@ -14,9 +14,9 @@ from sqlalchemy import URL, make_url
 from sqlalchemy.exc import ArgumentError
 from standardwebhooks.webhooks import EmptyWebhookSecretError, Webhook
 
-from paretoplan.solvers.files.json_text import MAX_NESTING
 from paretoplan.solvers.model.faults import did_you_mean
 from paretoplan.solvers.problems.registry import problem_types
+from paretoplan.solvers.reading.json_text import MAX_NESTING
 from paretoplan.solvers.search.cores import usable_cores
 
 # Each slot keeps a solver process in memory, so a large host is not filled unasked.

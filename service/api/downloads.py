@@ -4,7 +4,7 @@ from typing import Any
 
 from fastapi import Response
 
-from paretoplan.solvers.files.export import MEDIA_TYPES
+from paretoplan.solvers.writing.export import MEDIA_TYPES
 
 TABLE_REPLIES: dict[int | str, dict[str, Any]] = {
     200: {"content": {media_type.split(";")[0]: {} for media_type in MEDIA_TYPES.values()}}

@@ -19,13 +19,13 @@ from paretoplan.service.documents import DetailedSolution, JobFront
 from paretoplan.service.jobs.presenting import front_chunks, front_header, numbered_entries, points_of
 from paretoplan.service.jobs.serialization import PackedFront, unpack_lines
 from paretoplan.service.jobs.store.records import JobRecord
-from paretoplan.solvers.files.export import export_front, export_solution
 from paretoplan.solvers.model.problem import Problem
 from paretoplan.solvers.model.validation import validated
 from paretoplan.solvers.pareto.picking import pick_row
 from paretoplan.solvers.problems.handouts import handout
 from paretoplan.solvers.problems.parsing import parse_accepted_problem
 from paretoplan.solvers.problems.registry import problem_type
+from paretoplan.solvers.writing.export import export_front, export_solution
 
 router = APIRouter(tags=["fronts"], responses=documented(404))
 

@@ -11,8 +11,8 @@ from pydantic import BaseModel, ConfigDict
 
 from paretoplan.service.runtime import Runtime
 from paretoplan.solvers import InvalidInput
-from paretoplan.solvers.files.json_text import read_json
-from paretoplan.solvers.files.workbooks import is_workbook
+from paretoplan.solvers.reading.json_text import read_json
+from paretoplan.solvers.reading.workbooks import is_workbook
 
 # Parsing takes up to twenty times a body's size in memory, so larger bodies take turns.
 _SMALL_BODY_BYTES = 2**18

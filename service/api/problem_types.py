@@ -7,9 +7,9 @@ from typing import Any, Literal
 from fastapi import APIRouter
 
 from paretoplan.service.documents import Document
-from paretoplan.solvers.importing.templates import template_types
 from paretoplan.solvers.model.problem import ProblemType
 from paretoplan.solvers.problems.handouts import handout_types
+from paretoplan.solvers.problems.importing import template_types
 from paretoplan.solvers.problems.registry import problem_types
 
 router = APIRouter()

@@ -14,12 +14,12 @@ from paretoplan.service.api.openapi import FILE_BODY, json_body
 from paretoplan.service.api.requests import EvaluateRequest
 from paretoplan.service.documents import Document, ErrorDocument
 from paretoplan.solvers import Evaluation, InvalidInput, evaluate, import_problem, parse_problem
-from paretoplan.solvers.files.mapping import SheetTable
-from paretoplan.solvers.importing.layouts import ImportRoles, import_roles
-from paretoplan.solvers.importing.spreadsheets import SheetRefused
-from paretoplan.solvers.importing.templates import template, template_types
 from paretoplan.solvers.model.faults import listed
 from paretoplan.solvers.model.validation import validated
+from paretoplan.solvers.problems.importing import catalog, template, template_types
+from paretoplan.solvers.reading.catalog import ImportRoles
+from paretoplan.solvers.reading.mapping import SheetTable
+from paretoplan.solvers.reading.spreadsheets import SheetRefused
 
 router = APIRouter(tags=["problems"])
 
@@ -117,7 +117,7 @@ def import_file(
 @router.get("/import/roles")
 def list_import_roles() -> ImportRoles:
     """The roles and units that an import's `tables` may hold, and the options for spreadsheets."""
-    return import_roles()
+    return catalog().import_roles()
 
 
 @router.get("/templates/{problem_type}", response_class=Response, responses=TABLE_REPLIES | documented(404))

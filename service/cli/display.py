@@ -13,7 +13,7 @@ from rich.console import Console
 from rich.progress import BarColumn, Progress, TextColumn
 from rich.table import Table
 
-from paretoplan.solvers.files.export import export_front
+from paretoplan.solvers.writing.export import export_front
 
 AsJson = Annotated[bool, typer.Option("--json", help="Print the JSON document instead of a table.")]
 Output = Annotated[

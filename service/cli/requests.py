@@ -10,10 +10,10 @@ import typer
 from paretoplan.service.cli.display import CommandFailed, check_writable
 from paretoplan.service.examples import examples
 from paretoplan.solvers import Fault, InvalidInput, import_problem
-from paretoplan.solvers.files.json_text import read_json
-from paretoplan.solvers.files.text import unicode_encoding
-from paretoplan.solvers.importing.spreadsheets import SheetRefused
 from paretoplan.solvers.model.faults import listed, quoted
+from paretoplan.solvers.reading.decoding import unicode_encoding
+from paretoplan.solvers.reading.json_text import read_json
+from paretoplan.solvers.reading.spreadsheets import SheetRefused
 
 _MAPPABLE = ("no_table", "missing_table", "missing_column", "unread_table", "unread_column", "unread_row")
 

@@ -29,7 +29,7 @@ class Trials:
     def spend(self, step: Callable[..., int], *arguments: Any) -> int:
         """Calls `step(evaluator, archive, *arguments, allowed)`, which returns how many evaluations it made."""
         run, encoding = self.run, self.encoding
-        scanned = int(self.archive.size[0]) * self.objectives if self.objectives > 2 else 0
+        scanned = int(self.archive.tally.points) * self.objectives if self.objectives > 2 else 0
         cells = len(encoding.evaluator.tables) + 4 * encoding.length + scanned
         made = step(
             encoding.evaluator, self.archive, *arguments, min(_CELLS_PER_SLICE // cells + 1, run.evaluations_left)

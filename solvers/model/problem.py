@@ -3,7 +3,7 @@
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Collection, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
-from typing import Any, Literal, NamedTuple
+from typing import TYPE_CHECKING, Any, ClassVar, Literal, NamedTuple
 
 from pydantic import PrivateAttr
 
@@ -83,6 +83,17 @@ class Problem(StrictModel, ABC):
         return iter(())
 
 
+class ProblemWithObjectives(Problem):
+    """A problem whose field `objectives` chooses among its type's, which are all minimised."""
+
+    if TYPE_CHECKING:
+        # Each type declares the field itself, with its own default.
+        objectives: list[str]
+
+    def goals(self) -> tuple[Objective, ...]:
+        return tuple(Objective(name) for name in self.objectives)
+
+
 @dataclass(frozen=True)
 class Violation:
     """A broken rule: where in the plan, which rule, and by how much when it has a size."""
@@ -110,13 +121,17 @@ class Evaluation:
 class Checker(ABC):
     """Judges plans of one problem in plain, exact arithmetic. Any plan of the right shape is safe to pass."""
 
+    # The values of `assess` that decide between plans with equal objective values, the first one most.
+    tie_order: ClassVar[Sequence[str]] = ()
+
     @abstractmethod
     def assess(self, plan: Plan) -> Assessment:
         """Runs on every plan of every front, so work that does not depend on the plan belongs in `__init__`."""
 
     def tie_measures(self, plan: Plan) -> tuple[Exact, ...]:
         """What decides between feasible plans with equal objective values: the least tuple is preferred."""
-        return ()
+        values = self.assess(plan).values if self.tie_order else {}
+        return tuple(values[name] for name in self.tie_order)
 
     @abstractmethod
     def details(self, plan: Plan) -> dict[str, Any]:

@@ -5,22 +5,27 @@ from typing import NamedTuple
 import numpy as np
 
 from paretoplan.solvers.compiled.jit import lean_kernel
+from paretoplan.solvers.compiled.records import new_record
 from paretoplan.solvers.model.arrays import Flags, Floats, Genes, Ints
 
 _MAX_GENES = 32_000_000
 
 
+class ArchiveTally:
+    points: int
+    # How many points were dropped for want of room. Unless 0, the archive is no complete front.
+    evictions: int
+
+
 class Archive(NamedTuple):
-    """Rows 0 to `size[0]` - 1 of `points` are sorted by the first objective; row r's genome is `genomes[slots[r]]`."""
+    """The first `tally.points` rows are sorted by the first objective. Row r's genome is `genomes[slots[r]]`."""
 
     points: Floats
     slots: Ints
     genomes: Genes
     # By slot: not yet collected.
     fresh: Flags
-    size: Ints
-    # How many points were dropped for want of room. Unless 0, the archive is no complete front.
-    evictions: Ints
+    tally: ArchiveTally
 
 
 def new_archive(objectives: int, genome_length: int, capacity: int = 10_000) -> Archive:
@@ -30,8 +35,7 @@ def new_archive(objectives: int, genome_length: int, capacity: int = 10_000) -> 
         slots=np.arange(rows, dtype=np.int64),
         genomes=np.zeros((rows, genome_length), np.int32),
         fresh=np.zeros(rows, np.bool_),
-        size=np.zeros(1, np.int64),
-        evictions=np.zeros(1, np.int64),
+        tally=new_record(ArchiveTally),
     )
 
 
@@ -65,7 +69,7 @@ def offer(archive: Archive, point: Floats, genome: Genes) -> bool:
     if is_covered(archive, point):
         return False
     kept = 0
-    for row in range(archive.size[0]):
+    for row in range(archive.tally.points):
         if not no_worse(point, archive.points[row]):
             if kept != row:
                 _swap_rows(archive, kept, row)
@@ -76,18 +80,18 @@ def offer(archive: Archive, point: Floats, genome: Genes) -> bool:
     for gene in range(len(genome)):
         archive.genomes[slot, gene] = genome[gene]
     archive.fresh[slot] = True
-    archive.size[0] = kept + 1
+    archive.tally.points = kept + 1
     while kept > 0 and archive.points[kept - 1, 0] > point[0]:
         _swap_rows(archive, kept - 1, kept)
         kept -= 1
-    if archive.size[0] == len(archive.slots):
+    if archive.tally.points == len(archive.slots):
         _evict_most_crowded(archive)
     return True
 
 
 @lean_kernel
 def _rows_up_to(archive: Archive, first_objective: float) -> int:
-    low, high = 0, archive.size[0]
+    low, high = 0, archive.tally.points
     while low < high:
         middle = (low + high) >> 1
         if archive.points[middle, 0] <= first_objective:
@@ -108,7 +112,7 @@ def _swap_rows(archive: Archive, first: int, second: int) -> None:
 @lean_kernel
 def _evict_most_crowded(archive: Archive) -> None:
     """Drops the point that is relatively closest to its neighbours in the order; the two ends stay."""
-    points, size = archive.points, archive.size[0]
+    points, size = archive.points, archive.tally.points
     victim, least_room = 1, np.inf
     for row in range(1, size - 1):
         room = 0.0
@@ -120,5 +124,5 @@ def _evict_most_crowded(archive: Archive) -> None:
             victim, least_room = row, room
     for row in range(victim, size - 1):
         _swap_rows(archive, row, row + 1)
-    archive.size[0] = size - 1
-    archive.evictions[0] += 1
+    archive.tally.points = size - 1
+    archive.tally.evictions += 1

@@ -6,10 +6,10 @@ from functools import cache
 from importlib.util import find_spec
 from typing import Any
 
-from paretoplan.solvers.files.handout.content import Figure, Handout
 from paretoplan.solvers.model.faults import Fault, InvalidInput, listed, quoted
 from paretoplan.solvers.model.problem import Problem, ProblemType
 from paretoplan.solvers.problems.registry import TYPE_NAMES, module_of, problem_type
+from paretoplan.solvers.writing.handout.content import Figure, Handout
 
 _STANDING = {"optimal": "proven optimal", "feasible": "the best found", None: "from an unfinished search"}
 _TODAY_BREAKS_A_RULE = "Today's plan, whose figures are shown for comparison, does not meet the rules of this problem."
@@ -32,7 +32,7 @@ def check_has_handout(type_name: str) -> None:
 def handout(problem: Problem, front: Mapping[str, Any], solution: Mapping[str, Any], name: str | None = None) -> bytes:
     """`front` is a front document, of which only the head is read, and `solution` is one of its solutions."""
     # Here, because openpyxl is slow to import.
-    from paretoplan.solvers.files.handout.workbook import write_handout
+    from paretoplan.solvers.writing.handout.workbook import write_handout
 
     check_has_handout(problem.type)
     kind = problem_type(problem.type)

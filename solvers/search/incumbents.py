@@ -30,12 +30,12 @@ class Incumbents:
         self._publish = publish
 
     def __len__(self) -> int:
-        return int(self.archive.size[0])
+        return int(self.archive.tally.points)
 
     @property
     def complete(self) -> bool:
         """Whether no point was dropped for want of room. No proof holds without this."""
-        return not self.archive.evictions[0]
+        return not self.archive.tally.evictions
 
     def points(self) -> Floats:
         with self.lock:
@@ -84,13 +84,13 @@ class Incumbents:
     def lend(self, scratch: Archive) -> None:
         """Gives a kernel's archive the points without their genomes, so that only what beats them enters it."""
         with self.lock:
-            size = scratch.size[0] = min(len(self), len(scratch.slots) - 1)
+            size = scratch.tally.points = min(len(self), len(scratch.slots) - 1)
             scratch.points[:size] = self.archive.points[:size]
         scratch.fresh[:] = False
 
     def absorb(self, scratch: Archive) -> int:
         """Takes what has entered a kernel's archive since the last call, and says how many were kept."""
-        slots = scratch.slots[: scratch.size[0]]
+        slots = scratch.slots[: scratch.tally.points]
         rows = np.flatnonzero(scratch.fresh[slots])
         scratch.fresh[:] = False
         return sum(self.add(scratch.points[row], scratch.genomes[slots[row]]) for row in rows.tolist())

@@ -126,7 +126,7 @@ class Run:
 
     def collect(self, archive: "Archive", decode: Decode) -> None:
         """Offers what has entered a kernel's archive since the last call."""
-        slots = archive.slots[: archive.size[0]]
+        slots = archive.slots[: archive.tally.points]
         rows = np.flatnonzero(archive.fresh[slots])
         if len(rows):
             archive.fresh[slots[rows]] = False

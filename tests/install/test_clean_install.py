@@ -13,7 +13,7 @@ import openpyxl
 import pytest
 
 from paretoplan.service.cli import app
-from paretoplan.solvers.importing.templates import template_types
+from paretoplan.solvers.problems.importing import template_types
 from tests.install.environments import ROOT, Installation, run
 from tests.service.harness import eventually
 from tests.service.jobs import QUICK, QUICK_FRONT, first_front, points, submit_slow

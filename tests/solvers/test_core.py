@@ -39,7 +39,7 @@ def test_the_archive_and_the_filter_keep_exactly_the_non_dominated(points):
     archive, array = new_archive(len(points[0]), 1, capacity=50), np.array(points, float)
     for number, point in enumerate(array):
         offer(archive, point, np.array([number], np.int32))
-    kept = [points[archive.genomes[slot, 0]] for slot in archive.slots[: archive.size[0]]]
+    kept = [points[archive.genomes[slot, 0]] for slot in archive.slots[: archive.tally.points]]
     assert sorted(kept) == [points[row] for row in non_dominated_rows(array)] == non_dominated(points)
 
 
@@ -47,7 +47,7 @@ def test_a_full_archive_and_a_thinned_front_keep_their_ends():
     archive, line = new_archive(2, 1, capacity=5), np.array([[x, 100 - x] for x in range(101)], float)
     for point in line:
         offer(archive, point, np.zeros(1, np.int32))
-    assert (archive.points[0, 0], archive.points[4, 0], archive.evictions[0]) == (0, 100, 96)
+    assert (archive.points[0, 0], archive.points[4, 0], archive.tally.evictions) == (0, 100, 96)
     assert thinned_rows(line, 5).tolist() == [0, 25, 50, 75, 100]
 
 

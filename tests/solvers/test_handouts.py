@@ -9,9 +9,9 @@ import openpyxl
 import pytest
 
 from paretoplan.solvers import InvalidInput, evaluate, parse_problem
-from paretoplan.solvers.files.handout.content import natural
-from paretoplan.solvers.files.handout.number_formats import number_format
 from paretoplan.solvers.problems.handouts import check_has_handout, handout
+from paretoplan.solvers.writing.handout.content import natural
+from paretoplan.solvers.writing.handout.number_formats import number_format
 
 
 def handout_bytes(document, plan, *, name="Week 51", warnings=(), bounds=None):

@@ -45,7 +45,7 @@ class Breeder:
                     return
                 mixer.genome[:], mixer.score[:] = genomes[row], scores[row]
                 changed = self._mix(genomes, cluster.members, cluster.objective, forced=False)
-                if (stalled or not changed) and trials.archive.size[0]:
+                if (stalled or not changed) and trials.archive.tally.points:
                     self._force_improvement(cluster.objective)
                 population.genomes[row], population.scores[row] = mixer.genome, mixer.score
         population.barren = 0 if mixer.progress.archived else population.barren + 1
@@ -79,7 +79,7 @@ class Breeder:
     def _elite(self, objective: int) -> tuple[Floats, Ints]:
         """The points and slots of the archive, or of its best member in one objective."""
         archive = self._trials.archive
-        first, end = 0, int(archive.size[0])
+        first, end = 0, int(archive.tally.points)
         if objective != EVERY_OBJECTIVE:
             first = int(archive.points[:end, objective].argmin())
             end = first + 1

@@ -92,11 +92,11 @@ def _acceptable(archive: Archive, new: Floats, old: Floats, objective: int, forc
 @forced_inline_kernel
 def _dominated(archive: Archive, point: Floats) -> bool:
     """Covered by the archive, and not merely by a member with the same values."""
-    low, high = 0, archive.size[0]
+    low, high = 0, archive.tally.points
     while low < high:
         middle = (low + high) >> 1
         low, high = (middle + 1, high) if archive.points[middle, 0] < point[0] else (low, middle)
-    while low < archive.size[0] and archive.points[low, 0] == point[0]:
+    while low < archive.tally.points and archive.points[low, 0] == point[0]:
         if no_worse(point, archive.points[low]):
             return False
         low += 1

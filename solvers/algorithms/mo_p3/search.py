@@ -60,7 +60,7 @@ class _Climbs:
                 pyramid.add(climber.genome, height + 1)
 
     def _choose_weights(self) -> None:
-        front, encoding = self.archive.points[: self.archive.size[0]], self._encoding
+        front, encoding = self.archive.points[: self.archive.tally.points], self._encoding
         smart = self._options.weights == "smart"
         weights = smart_weights(front, self._rng) if smart else random_weights(front.shape[1], self._rng)
         self._climber.weights[:] = weights / objective_ranges(front, encoding.highest - encoding.lowest)

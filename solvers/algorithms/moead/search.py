@@ -22,7 +22,7 @@ def search(encoding: BitEncoding, options: MoeadOptions, run: Run) -> None:
     trials = Trials(encoding, run)
     subproblems = _new_colony(trials, options)
     while run.keep_going():
-        front = trials.archive.points[: trials.archive.size[0]]
+        front = trials.archive.points[: trials.archive.tally.points]
         subproblems.ideal[:] = front.min(axis=0, initial=np.inf)
         subproblems.scales[:] = 1 / objective_ranges(front, encoding.highest - encoding.lowest)
         served = 0

@@ -15,6 +15,11 @@ from paretoplan.solvers.pareto.archive import dominates
 _TRIES = 10
 
 
+class Tournament:
+    # How many of the shuffled entrants have competed.
+    entered: int
+
+
 class Breeder(NamedTuple):
     is_permutation: bool
     is_cyclic: bool
@@ -28,7 +33,7 @@ class Breeder(NamedTuple):
     taken: Flags
     # Parents enter tournaments in a shuffled order, so that none is passed over by chance.
     entrants: Ints
-    entered: Ints
+    tournament: Tournament
     rng: Words
     # Starts from the same state for both children of a pair.
     crossover_rng: Words
@@ -65,12 +70,15 @@ def breed(breeder: Breeder, parents: Population, crowding: Floats, children: Gen
 @lean_kernel
 def _tournament(breeder: Breeder, parents: Population, crowding: Floats) -> int:
     """Dominance between the two decides, not their fronts, which would breed less from the ends of the later ones."""
-    if breeder.entered[0] + 2 > len(breeder.entrants):
-        breeder.entered[0] = 0
-    if not breeder.entered[0]:
+    if breeder.tournament.entered + 2 > len(breeder.entrants):
+        breeder.tournament.entered = 0
+    if not breeder.tournament.entered:
         shuffle(breeder.rng, breeder.entrants)
-    one, other = int(breeder.entrants[breeder.entered[0]]), int(breeder.entrants[breeder.entered[0] + 1])
-    breeder.entered[0] += 2
+    one, other = (
+        int(breeder.entrants[breeder.tournament.entered]),
+        int(breeder.entrants[breeder.tournament.entered + 1]),
+    )
+    breeder.tournament.entered += 2
     if parents.violations[one] or parents.violations[other]:
         return one if parents.violations[one] <= parents.violations[other] else other
     if dominates(parents.points[one], parents.points[other]):

@@ -5,8 +5,9 @@ from functools import partial
 import numpy as np
 
 from paretoplan.solvers.algorithms.generations import Generations
-from paretoplan.solvers.algorithms.nsga2.breeding import Breeder, breed, note_parents
+from paretoplan.solvers.algorithms.nsga2.breeding import Breeder, Tournament, breed, note_parents
 from paretoplan.solvers.algorithms.nsga2.definition import Nsga2Options
+from paretoplan.solvers.compiled.records import new_record
 from paretoplan.solvers.compiled.rng import new_rng
 from paretoplan.solvers.model.arrays import Genes
 from paretoplan.solvers.model.encodings import ChoiceEncoding, Encoding, PermutationEncoding
@@ -53,7 +54,7 @@ def _breeder(encoding: Encoding, options: Nsga2Options, seed: int) -> Breeder:
         seen=np.zeros(8 * options.population_size + 1, np.uint64),
         taken=np.zeros(encoding.length, bool),
         entrants=np.arange(options.population_size),
-        entered=np.zeros(1, np.int64),
+        tournament=new_record(Tournament),
         rng=new_rng(seed),
         crossover_rng=new_rng(seed),
     )

@@ -70,7 +70,7 @@ class _Evolution:
         size, genomes = self._options.population_size, self._population.genomes
         self._model.learn(genomes[:size], self._chunks, self._rng)
         self._renew(size, len(genomes), partial(draw_members, self._model.network))
-        fittest = np.zeros(len(genomes) + self._archive.size[0], np.bool_)
+        fittest = np.zeros(len(genomes) + self._archive.tally.points, np.bool_)
         fittest[self._ranking()[:size]] = True
         gather_survivors(self._population, self._archive, fittest, size)
 
@@ -79,7 +79,7 @@ class _Evolution:
         violations, archive = self._population.violations, self._archive
         points = self._population.points[violations == 0]
         if self._options.fitness == "pareto":
-            front = archive.points[: archive.size[0]]
+            front = archive.points[: archive.tally.points]
             violations, costs = np.append(violations, np.zeros(len(front))), strength_costs(front, points, self._chunks)
         else:
             costs = (points * np.abs(self._encoding.units) * (self._options.weights or 1.0)).sum(axis=1)

@@ -118,8 +118,8 @@ def _step(
 def _breed(tables: Tables, solution: Solution, archive: Archive, mutation_rate: float, rng: Words) -> None:
     """Algorithm 2: two-point crossover of two random parents from the archive, then mutation."""
     genome, jobs = solution.genome, len(solution.genome)
-    outer = archive.genomes[archive.slots[random_below(rng, archive.size[0])]]
-    inner = archive.genomes[archive.slots[random_below(rng, archive.size[0])]]
+    outer = archive.genomes[archive.slots[random_below(rng, archive.tally.points)]]
+    inner = archive.genomes[archive.slots[random_below(rng, archive.tally.points)]]
     cut, other_cut = random_below(rng, jobs + 1), random_below(rng, jobs + 1)
     for job in range(jobs):
         genome[job] = inner[job] if min(cut, other_cut) <= job < max(cut, other_cut) else outer[job]

@@ -71,7 +71,7 @@ class _Search:
             if options.trigger == "fixed":
                 due = run.evaluations - interacted_at >= options.period
             else:
-                due = self._chance.random() < stagnation_chance(self._archive.size[0], progress.entered, options.k)
+                due = self._chance.random() < stagnation_chance(self._archive.tally.points, progress.entered, options.k)
             if due and options.interaction != "none":
                 self._interact()
                 interacted_at = run.evaluations
@@ -85,7 +85,7 @@ class _Search:
         if options.interaction == "replace":
             worst_first = np.lexsort((self._chance.random(len(beaten_by)), -beaten_by))
             self._renew(self._chance.choice(worst_first, 1, p=rank_chances(len(beaten_by), options.tau)), UNIFORM)
-        elif self._archive.size[0] and len(dominated := np.flatnonzero(beaten_by | population.overloads)):
+        elif self._archive.tally.points and len(dominated := np.flatnonzero(beaten_by | population.overloads)):
             children = options.genetic_iterations * math.ceil(options.replacement_rate * len(beaten_by))
             for first in range(0, children, _CHILDREN_PER_BATCH):
                 turns = np.arange(first, min(first + _CHILDREN_PER_BATCH, children))

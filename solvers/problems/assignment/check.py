@@ -7,13 +7,13 @@ from functools import cache
 from typing import Any, NamedTuple
 
 from paretoplan.solvers.model.faults import did_you_mean, pointer, quoted
-from paretoplan.solvers.model.numbers import Exact, json_number
+from paretoplan.solvers.model.numbers import json_number
 from paretoplan.solvers.model.problem import Assessment, Checker, Violation
 from paretoplan.solvers.model.scale import as_meant
-from paretoplan.solvers.problems.assignment.amounts import exceeds, steps_within, tabulate
+from paretoplan.solvers.problems.assignment.faults.wording import shown
 from paretoplan.solvers.problems.assignment.fields import TIE_ORDER, Agent, AssignmentPlan, Job
+from paretoplan.solvers.problems.assignment.scaled import exceeds, steps_within, tabulate
 from paretoplan.solvers.problems.assignment.schema import AssignmentProblem
-from paretoplan.solvers.problems.assignment.wording import shown
 
 _MAX_HINTS = 20
 # A plan that breaks one of these has no cost or load to speak of.
@@ -41,6 +41,8 @@ class _Totals(NamedTuple):
 
 
 class AssignmentChecker(Checker):
+    tie_order = TIE_ORDER
+
     def __init__(self, problem: AssignmentProblem) -> None:
         self._agents, self._jobs = problem.agents, {job.id: job for job in problem.jobs}
         self._positions = {agent.id: position for position, agent in enumerate(problem.agents)}
@@ -78,10 +80,6 @@ class AssignmentChecker(Checker):
         values = {"cost": cost * self._cost_step, "max_load": max(loads) * self._load_step}
         changes = len(self._today.items() - chosen.items()) if self._today else 0
         return Assessment(violations, values | {"changes": changes, "unassigned": len(left_out)})
-
-    def tie_measures(self, plan: AssignmentPlan) -> tuple[Exact, ...]:
-        values = self.assess(plan).values
-        return tuple(values[name] for name in TIE_ORDER)
 
     def details(self, plan: AssignmentPlan) -> dict[str, Any]:
         chosen = plan["assignments"]

@@ -1,6 +1,8 @@
 """An assignment for the floor: the load of each agent, the moves, and a job list for each agent."""
 
-from paretoplan.solvers.files.handout.content import (
+from paretoplan.solvers.problems.assignment.fields import AssignmentPlan
+from paretoplan.solvers.problems.assignment.schema import AssignmentProblem
+from paretoplan.solvers.writing.handout.content import (
     Chart,
     Column,
     Figure,
@@ -13,10 +15,8 @@ from paretoplan.solvers.files.handout.content import (
     natural,
     some_of,
 )
-from paretoplan.solvers.files.handout.moves import Moves
-from paretoplan.solvers.files.handout.number_formats import written
-from paretoplan.solvers.problems.assignment.fields import AssignmentPlan
-from paretoplan.solvers.problems.assignment.schema import AssignmentProblem
+from paretoplan.solvers.writing.handout.moves import Moves
+from paretoplan.solvers.writing.handout.number_formats import written
 
 _JOB = (Column("job", "Job"), Column("description", "Description"))
 _AGENTS = (

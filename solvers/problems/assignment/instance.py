@@ -12,8 +12,8 @@ from numpy.typing import NDArray
 from paretoplan.solvers.model.arrays import Flags, Floats, Genes, Ints
 from paretoplan.solvers.model.numbers import json_number
 from paretoplan.solvers.model.scale import Scale
-from paretoplan.solvers.problems.assignment.amounts import AmountTables, steps_within, tabulate
 from paretoplan.solvers.problems.assignment.fields import Agent, AssignmentPlan, Job
+from paretoplan.solvers.problems.assignment.scaled import AmountTables, steps_within, tabulate
 
 # In a genome or in `current`: the job has no option.
 NOWHERE = -1

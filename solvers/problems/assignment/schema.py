@@ -6,17 +6,17 @@ from typing import Literal
 from pydantic import Field
 
 from paretoplan.solvers.model.faults import Fault, pointer
-from paretoplan.solvers.model.problem import Objective, Problem, Size, objective_faults
+from paretoplan.solvers.model.problem import ProblemWithObjectives, Size, objective_faults
 from paretoplan.solvers.problems.assignment import faults
-from paretoplan.solvers.problems.assignment.amounts import limit_names
 from paretoplan.solvers.problems.assignment.fields import Agent, Job
 from paretoplan.solvers.problems.assignment.instance import AssignmentInstance, Measures, build_instance
+from paretoplan.solvers.problems.assignment.scaled import limit_names
 
 OBJECTIVES = Measures._fields
 CLASSIC_OBJECTIVES = ("cost", "max_load")
 
 
-class AssignmentProblem(Problem):
+class AssignmentProblem(ProblemWithObjectives):
     """Give each job to one agent, within the agents' capacities."""
 
     type: Literal["assignment"]
@@ -25,9 +25,6 @@ class AssignmentProblem(Problem):
     objectives: list[str] = Field(default=list(CLASSIC_OBJECTIVES), min_length=1, max_length=16)
     """Any of `cost` (the total), `max_load` (that of the busiest agent), `changes` (the jobs that leave their
     `current_agent`) and `unassigned` (the jobs left out). All are minimised."""
-
-    def goals(self) -> tuple[Objective, ...]:
-        return tuple(Objective(name) for name in self.objectives)
 
     def gene_count(self) -> int:
         return len(self.jobs)

@@ -24,7 +24,7 @@ def try_all(encoding: BitEncoding, free_bits: int, archive: Archive, run: Run) -
     total, done, started = 1 << free_bits, 0, run.elapsed
     genome, point = np.zeros(encoding.length, np.int32), np.zeros(len(encoding.units))
     while done < total <= done + run.evaluations_left and run.keep_going():
-        cells = len(encoding.evaluator.tables) + (int(archive.size[0]) if len(point) > 2 else 0)
+        cells = len(encoding.evaluator.tables) + (int(archive.tally.points) if len(point) > 2 else 0)
         end = min(done + max(_CELLS_PER_SLICE // cells, 1), total)
         _try_range(encoding.evaluator, archive, genome, point, done, end)
         run.count(end - done)

@@ -39,7 +39,7 @@ class Searcher(ABC):
 
     @property
     def points(self) -> Floats:
-        return self.archive.points[: self.archive.size[0]]
+        return self.archive.points[: self.archive.tally.points]
 
     def member(self, row: int) -> Genes:
         genome: Genes = self.archive.genomes[self.archive.slots[row]].copy()
@@ -55,7 +55,7 @@ class Searcher(ABC):
         rows = self.random.permutation([row for row, key in enumerate(keys) if key not in self._explored])
         for row in rows[:most].tolist():
             # Exploring a member moves the rows of others, so take whichever is there now.
-            if row < self.archive.size[0] and (key := self.points[row].tobytes()) not in self._explored:
+            if row < self.archive.tally.points and (key := self.points[row].tobytes()) not in self._explored:
                 self._explored.add(key)
                 yield self.points[row].copy(), self.member(row)
 
@@ -98,10 +98,14 @@ def search_with(
             activities.insert(0, Activity(trying_all(), lambda: _TRYING_ALL_SHARE * (run.elapsed >= starts_at)))
         take_turns(activities, run, lambda: complete.is_set() or proven.is_set())
         run.collect(searcher.archive, searcher.decode)
-        if not complete.is_set() or searcher.archive.evictions[0]:
+        if not complete.is_set() or searcher.archive.tally.evictions:
             return None
         proven.set()
-        return Optimal() if searcher.archive.size[0] else Infeasible("Every plan was tried, and none meets the limit.")
+        return (
+            Optimal()
+            if searcher.archive.tally.points
+            else Infeasible("Every plan was tried, and none meets the limit.")
+        )
 
     return next((proof for proof in run.on_threads(work) if proof), None)
 

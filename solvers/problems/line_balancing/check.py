@@ -13,8 +13,8 @@ from paretoplan.solvers.model.faults import did_you_mean, listed, pointer, quote
 from paretoplan.solvers.model.numbers import MILLION, Exact, from_millionths, json_number
 from paretoplan.solvers.model.problem import Assessment, Checker, Violation
 from paretoplan.solvers.problems.line_balancing.fields import TIE_ORDER
+from paretoplan.solvers.problems.line_balancing.scaled import count_times, count_uses
 from paretoplan.solvers.problems.line_balancing.schema import LinePlan, LineProblem
-from paretoplan.solvers.problems.line_balancing.steps import count_times, count_uses
 
 # Today's plan may break thousands of rules, and the details of every solution repeat them.
 _MAX_TODAY_VIOLATIONS = 20

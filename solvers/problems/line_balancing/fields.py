@@ -7,12 +7,11 @@ from pydantic import Discriminator, FailFast, Field, PlainSerializer, Tag
 
 from paretoplan.solvers.model.faults import pointer
 from paretoplan.solvers.model.numbers import Amount, PositiveAmount, PositiveWhole
-from paretoplan.solvers.model.problem import Problem
+from paretoplan.solvers.model.problem import ProblemWithObjectives
 from paretoplan.solvers.model.validation import Description, Id, StrictModel
 
 # Those of a line that is balanced from nothing.
-OBJECTIVES = ("stations", "relatedness", "workload_variation", "cycle_time")
-ALL_OBJECTIVES = (*OBJECTIVES, "changes")
+OBJECTIVES = ("stations", "relatedness", "workload_variation", "cycle_time", "changes")
 # Of the plans at one point of the front, the best in these is preferred.
 TIE_ORDER = ("changes", "stations", "cycle_time", "workload_variation")
 MAX_MODELS = 200
@@ -46,7 +45,7 @@ class Task(StrictModel):
     """What it takes of each of the `station_limits`, such as floor space."""
 
 
-class LineFields(Problem):
+class LineFields(ProblemWithObjectives):
     type: Literal["line_balancing"]
     tasks: list[Task] = Field(min_length=1)
     layout: Literal["straight", "u"] = "straight"

@@ -2,7 +2,8 @@
 
 from collections.abc import Sequence
 
-from paretoplan.solvers.files.handout.content import (
+from paretoplan.solvers.problems.line_balancing.schema import LinePlan, LineProblem
+from paretoplan.solvers.writing.handout.content import (
     Chart,
     Column,
     Figure,
@@ -14,9 +15,8 @@ from paretoplan.solvers.files.handout.content import (
     grouped,
     some_of,
 )
-from paretoplan.solvers.files.handout.moves import Moves
-from paretoplan.solvers.files.handout.number_formats import written
-from paretoplan.solvers.problems.line_balancing.schema import LinePlan, LineProblem
+from paretoplan.solvers.writing.handout.moves import Moves
+from paretoplan.solvers.writing.handout.number_formats import written
 
 # With more models than fit across a page, the overview gives only each station's longest time.
 _MOST_MODEL_COLUMNS = 5

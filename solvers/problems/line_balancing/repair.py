@@ -5,16 +5,16 @@ from heapq import heapify, heappop, heappush
 from importlib import import_module
 from operator import add
 
-from paretoplan.solvers.problems.line_balancing.graphs import finishing_order, reversed_arcs, tied_sets
-from paretoplan.solvers.problems.line_balancing.legs import plan_of
+from paretoplan.solvers.plant.precedence import finishing_order, reversed_arcs, tied_sets
+from paretoplan.solvers.problems.line_balancing.instance.legs import plan_of
+from paretoplan.solvers.problems.line_balancing.scaled import Work, work_of
 from paretoplan.solvers.problems.line_balancing.schema import LinePlan, LineProblem
-from paretoplan.solvers.problems.line_balancing.work import Work, work_of
 
 
 def repair(problem: LineProblem, plan: LinePlan) -> LinePlan | None:
     if any(problem.replanning_fields()):
         # That repair is a search, and the API process loads this module but never numba.
-        repaired: LinePlan | None = import_module(f"{__package__}.replanning.repair").repair(problem, plan)
+        repaired: LinePlan | None = import_module(f"{__package__}.auto.replanning.repair").repair(problem, plan)
         return repaired
     work = work_of(problem)
     order = finishing_order(work.predecessors)

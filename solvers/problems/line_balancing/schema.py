@@ -7,20 +7,16 @@ from pydantic import FailFast, with_config
 from typing_extensions import TypedDict
 
 from paretoplan.solvers.model.faults import Fault
-from paretoplan.solvers.model.problem import Objective, Size, objective_faults
+from paretoplan.solvers.model.problem import Size, objective_faults
 from paretoplan.solvers.model.validation import STRICT
 from paretoplan.solvers.problems.line_balancing.faults import reference_faults, value_faults
-from paretoplan.solvers.problems.line_balancing.fields import ALL_OBJECTIVES, Ids, LineFields
-from paretoplan.solvers.problems.line_balancing.fields import OBJECTIVES as OBJECTIVES
-from paretoplan.solvers.problems.line_balancing.rule_faults import idle_rule_warnings, rule_faults
-from paretoplan.solvers.problems.line_balancing.work import work_of
+from paretoplan.solvers.problems.line_balancing.faults.station_rules import idle_rule_warnings, rule_faults
+from paretoplan.solvers.problems.line_balancing.fields import OBJECTIVES, Ids, LineFields
+from paretoplan.solvers.problems.line_balancing.scaled import work_of
 
 
 class LineProblem(LineFields):
     """Share out tasks among the stations of an assembly line."""
-
-    def goals(self) -> tuple[Objective, ...]:
-        return tuple(Objective(name) for name in self.objectives)
 
     def gene_count(self) -> int:
         return len(self.tasks)
@@ -31,7 +27,7 @@ class LineProblem(LineFields):
 
     def reference_faults(self) -> Iterator[Fault]:
         yield from reference_faults(self)
-        yield from objective_faults(self.objectives, ALL_OBJECTIVES)
+        yield from objective_faults(self.objectives, OBJECTIVES)
 
     def sizes(self) -> Iterator[Size]:
         arcs = sum(len(task.predecessors) for task in self.tasks)

@@ -13,8 +13,8 @@ from paretoplan.solvers.compiled.jit import inline_kernel
 from paretoplan.solvers.model.arrays import Floats, Genes, Ints
 from paretoplan.solvers.model.encodings import BitEncoding
 from paretoplan.solvers.problems.production.instance import NamedInstance, ProductionInstance, build_instance
+from paretoplan.solvers.problems.production.kernels import fill_point
 from paretoplan.solvers.problems.production.schema import ProductionPlan, ProductionProblem
-from paretoplan.solvers.problems.production.values import fill_point
 
 # One word holds a flag for each.
 _MAX_PARTS = 62

@@ -1,6 +1,7 @@
 """A production plan for the floor: what is made, and a run list for each machine."""
 
-from paretoplan.solvers.files.handout.content import (
+from paretoplan.solvers.problems.production.schema import ProductionPlan, ProductionProblem
+from paretoplan.solvers.writing.handout.content import (
     Chart,
     Column,
     Figure,
@@ -12,8 +13,7 @@ from paretoplan.solvers.files.handout.content import (
     grouped,
     natural,
 )
-from paretoplan.solvers.files.handout.number_formats import quantities, written
-from paretoplan.solvers.problems.production.schema import ProductionPlan, ProductionProblem
+from paretoplan.solvers.writing.handout.number_formats import quantities, written
 
 _MACHINES = (
     Column("resource", "Machine"),

@@ -8,9 +8,9 @@ from typing_extensions import TypedDict
 
 from paretoplan.solvers.model.faults import Fault, did_you_mean, duplicate_ids, pointer, quoted
 from paretoplan.solvers.model.numbers import Amount, Whole, common_step, overflow_faults
-from paretoplan.solvers.model.problem import Objective, Problem, Size, objective_faults
+from paretoplan.solvers.model.problem import ProblemWithObjectives, Size, objective_faults
 from paretoplan.solvers.model.validation import STRICT, Description, Id, StrictModel
-from paretoplan.solvers.problems.production.quantities import Quantities, count_quantities
+from paretoplan.solvers.problems.production.scaled import Quantities, count_quantities
 
 PLAIN_OBJECTIVES = ("makespan", "max_surplus", "total_surplus", "cost")
 SURPLUS_OF = "surplus:"
@@ -43,7 +43,7 @@ class Recipe(StrictModel):
     """Free text, which comes back with the recipe's runs in a plan's details."""
 
 
-class ProductionProblem(Problem):
+class ProductionProblem(ProblemWithObjectives):
     """Cover every order with whole batches."""
 
     type: Literal["production"]
@@ -51,9 +51,6 @@ class ProductionProblem(Problem):
     recipes: list[Recipe] = Field(min_length=1)
     objectives: list[str] = Field(default=["makespan", "max_surplus"], min_length=1, max_length=MAX_OBJECTIVES)
     """Any of `makespan`, `max_surplus`, `total_surplus`, `cost` and `surplus:<commodity>`; all are minimised."""
-
-    def goals(self) -> tuple[Objective, ...]:
-        return tuple(Objective(name) for name in self.objectives)
 
     def quantities(self) -> Quantities:
         orders = [(order.commodity, order.amount) for order in self.orders]

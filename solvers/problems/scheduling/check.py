@@ -6,13 +6,13 @@ from itertools import chain, repeat
 from typing import Any
 
 from paretoplan.solvers.model.faults import did_you_mean, listed, pointer, quoted
-from paretoplan.solvers.model.numbers import Exact, json_number
+from paretoplan.solvers.model.numbers import json_number
 from paretoplan.solvers.model.problem import Assessment, Checker, Violation
+from paretoplan.solvers.problems.scheduling.details.report import Report
 from paretoplan.solvers.problems.scheduling.fields import OBJECTIVES, TIE_ORDER, SchedulingPlan
-from paretoplan.solvers.problems.scheduling.plant import CountedResource
-from paretoplan.solvers.problems.scheduling.report import Report
+from paretoplan.solvers.problems.scheduling.scaled import CountedResource
+from paretoplan.solvers.problems.scheduling.scaled.simulation import Block, Entry, completions, delay_of, run_queue
 from paretoplan.solvers.problems.scheduling.schema import SchedulingProblem
-from paretoplan.solvers.problems.scheduling.timing import Block, Entry, completions, delay_of, run_queue
 
 # A plan with more batches than its problem allows is still timed, up to this many.
 _MAX_EXCESS_BATCHES = 100_000
@@ -20,6 +20,8 @@ _MAX_HINTS = 20
 
 
 class SchedulingChecker(Checker):
+    tie_order = TIE_ORDER
+
     def __init__(self, problem: SchedulingProblem) -> None:
         self._plant = problem.plant
         self._units = self._plant.units()
@@ -31,10 +33,6 @@ class SchedulingChecker(Checker):
             return Assessment(violations, {})
         steps = self._measure(blocks, violations)
         return Assessment(violations, {name: steps[name] * self._units[name] for name in OBJECTIVES})
-
-    def tie_measures(self, plan: SchedulingPlan) -> tuple[Exact, ...]:
-        values = self.assess(plan).values
-        return tuple(values[name] for name in TIE_ORDER)
 
     def details(self, plan: SchedulingPlan) -> dict[str, Any]:
         timed = self._timed(plan, [])

@@ -13,12 +13,10 @@ from paretoplan.solvers.compiled.jit import lean_kernel
 from paretoplan.solvers.compiled.records import Records
 from paretoplan.solvers.model.arrays import Floats, Genes, Ints
 from paretoplan.solvers.model.encodings import PermutationEncoding
-from paretoplan.solvers.problems.scheduling import tables
+from paretoplan.solvers.plant.availability import FOREVER
 from paretoplan.solvers.problems.scheduling.fields import SchedulingPlan
-from paretoplan.solvers.problems.scheduling.instance import NamedInstance
-from paretoplan.solvers.problems.scheduling.rules import block_end, is_misfit, lateness, sort_arrivals
-from paretoplan.solvers.problems.scheduling.schema import SchedulingProblem
-from paretoplan.solvers.problems.scheduling.tables import (
+from paretoplan.solvers.problems.scheduling.instance import NamedInstance, tables
+from paretoplan.solvers.problems.scheduling.instance.tables import (
     CHANGEOVER_TIME,
     COST,
     LATE_ORDERS,
@@ -34,7 +32,8 @@ from paretoplan.solvers.problems.scheduling.tables import (
     filled,
     layout_of,
 )
-from paretoplan.solvers.problems.scheduling.timeline import FOREVER
+from paretoplan.solvers.problems.scheduling.kernels import block_end, is_misfit, lateness, sort_arrivals
+from paretoplan.solvers.problems.scheduling.schema import SchedulingProblem
 
 
 class _Queue:

@@ -7,13 +7,10 @@ from paretoplan.solvers.model.faults import Fault, did_you_mean, duplicate_ids, 
 from paretoplan.solvers.model.numbers import json_number, overflow_faults
 from paretoplan.solvers.model.problem import objective_faults
 from paretoplan.solvers.model.scale import as_meant
-from paretoplan.solvers.problems.scheduling.clock import time_of_day, time_zones, written_moment
+from paretoplan.solvers.plant import faults as plant_faults
 from paretoplan.solvers.problems.scheduling.fields import OBJECTIVES, SchedulingFields
-from paretoplan.solvers.problems.scheduling.plant import TARDINESS_ROOM, Plant, moments_in
-from paretoplan.solvers.problems.scheduling.timing import run_queue
-
-_ADD_A_CALENDAR = 'Add a calendar, such as {"start": "2027-01-04T06:00", "unit": "minute"}'
-_ISO = "Write a date as 2027-01-04, or a date and time as 2027-01-04T06:00."
+from paretoplan.solvers.problems.scheduling.scaled import TARDINESS_ROOM, Plant
+from paretoplan.solvers.problems.scheduling.scaled.simulation import run_queue
 
 
 def reference_faults(problem: SchedulingFields) -> Iterator[Fault]:
@@ -22,10 +19,11 @@ def reference_faults(problem: SchedulingFields) -> Iterator[Fault]:
     yield from _unmade_orders(problem)
     yield from _duration_faults(problem)
     yield from _fixed_faults(problem)
-    yield from _table_faults(problem)
-    yield from _missing_families(problem)
-    yield from _calendar_faults(problem)
-    yield from _shift_faults(problem)
+    resources = problem.all_resources()
+    yield from plant_faults.table_faults(problem.changeovers, resources)
+    yield from plant_faults.missing_families(problem.changeovers, resources, _meetings(problem))
+    yield from plant_faults.calendar_faults(problem.calendar, problem.moments())
+    yield from plant_faults.shift_faults(problem.resources, problem.calendar)
     yield from objective_faults(problem.objectives, OBJECTIVES)
 
 
@@ -33,7 +31,7 @@ def value_faults(plant: Plant) -> Iterator[Fault]:
     if overflows := list(_overflows(plant)):
         yield from overflows
         return
-    yield from _backward_downtime(plant)
+    yield from plant_faults.backward_downtime(plant.problem.resources, plant.moments)
     yield from list(_overlong_batches(plant)) or _overlong_fixed_blocks(plant)
 
 
@@ -91,86 +89,9 @@ def _fixed_faults(problem: SchedulingFields) -> Iterator[Fault]:
             yield Fault(pointer("resources", position, "fixed", number, "recipe"), code, message)
 
 
-def _table_faults(problem: SchedulingFields) -> Iterator[Fault]:
-    resources = problem.all_resources()
-    first_table: dict[str | None, int] = {}
-    for position, table in enumerate(problem.changeovers):
-        where, size = pointer("changeovers", position), len(table.families)
-        if repeated := [family for family, count in Counter(table.families).items() if count > 1]:
-            message = f"The table lists {listed(repeated)} more than once. Give each family one row and one column."
-            yield Fault(f"{where}/families", "duplicate_id", message)
-        if len(table.times) != size:
-            message = f"The table has {len(table.times)} rows for {size} families. Give one row for each family."
-            yield Fault(f"{where}/times", "wrong_length", message)
-        for row, (family, times) in enumerate(zip(table.families, table.times, strict=False)):
-            if len(times) != size:
-                message = f"The row of {quoted(family)} has {len(times)} times for {size} families. Give one for each."
-                yield Fault(f"{where}/times/{row}", "wrong_length", message)
-        if table.resources is None and (first := first_table.setdefault(None, position)) != position:
-            message = f"Table {first} already serves all other resources. Name the resources of one of the two."
-            yield Fault(where, "duplicate_table", message)
-        for number, name in enumerate(table.resources or ()):
-            if name not in resources:
-                hint = did_you_mean(name, resources) or " Add it to `resources`, or remove it here."
-                message = f"There is no resource {quoted(name)}.{hint}"
-                yield Fault(f"{where}/resources/{number}", "unknown_resource", message)
-            elif (first := first_table.setdefault(name, position)) != position:
-                message = f"{quoted(name)} already has table {first}. Name it in one table only."
-                yield Fault(f"{where}/resources/{number}", "duplicate_table", message)
-
-
-def _missing_families(problem: SchedulingFields) -> Iterator[Fault]:
-    served_by = problem.table_positions()
-    families = [set(table.families) for table in problem.changeovers]
-    met = [((r.id,), r.last_family, "as its last family") for r in problem.resources if r.last_family is not None]
-    met_in_recipes = ((r.resources, r.family_name, f"in the recipe {quoted(r.id)}") for r in problem.recipes)
-    reported = set()
-    for resources, family, source in (*met, *met_in_recipes) if served_by else ():
-        for resource in resources:
-            table = served_by.get(resource)
-            if table is not None and family not in families[table] and (table, family) not in reported:
-                reported.add((table, family))
-                hint = did_you_mean(family, problem.changeovers[table].families)
-                message = (
-                    f"The table lacks the family {quoted(family)}, which {quoted(resource)} meets {source}. "
-                    f"Add a row and a column for it.{hint}"
-                )
-                yield Fault(pointer("changeovers", table, "families"), "missing_family", message)
-
-
-def _calendar_faults(problem: SchedulingFields) -> Iterator[Fault]:
-    if calendar := problem.calendar:
-        if written_moment(calendar.start) is None:
-            yield Fault("/calendar/start", "not_a_moment", f"{quoted(calendar.start)} is no date. {_ISO}")
-        if calendar.time_zone not in time_zones():
-            zones = sorted(time_zones())
-            city = [zone for zone in zones if zone.casefold().endswith("/" + calendar.time_zone.casefold())]
-            hint = f" Did you mean {quoted(city[0])}?" if city else did_you_mean(calendar.time_zone, zones)
-            message = f"There is no time zone {quoted(calendar.time_zone)}."
-            advice = hint or " Use an IANA name, such as 'Europe/Warsaw'."
-            yield Fault("/calendar/time_zone", "unknown_time_zone", message + advice)
-    for path, moment, _ in moments_in(problem):
-        if not isinstance(moment, str):
-            continue
-        if written_moment(moment) is None:
-            message = f"{quoted(moment)} is neither a number nor a date. Write a number without quotes. {_ISO}"
-            yield Fault(pointer(*path), "not_a_moment", message)
-        elif not calendar:
-            message = f"The date {quoted(moment)} needs a calendar. {_ADD_A_CALENDAR}, or give a number."
-            yield Fault(pointer(*path), "no_calendar", message)
-
-
-def _shift_faults(problem: SchedulingFields) -> Iterator[Fault]:
-    for position, resource in enumerate(problem.resources):
-        where = pointer("resources", position, "shifts")
-        if resource.shifts and not problem.calendar:
-            message = f"The shifts of {quoted(resource.id)} need a calendar. {_ADD_A_CALENDAR}."
-            yield Fault(where, "no_calendar", message)
-        for number, shift in enumerate(resource.shifts or ()):
-            for field, text in (("start", shift.start), ("end", shift.end)):
-                if time_of_day(text) is None:
-                    message = f"{quoted(text)} is no time of day. Write hours and minutes, from 00:00 to 24:00."
-                    yield Fault(f"{where}/{number}/{field}", "not_a_time_of_day", message)
+def _meetings(problem: SchedulingFields) -> Iterator[plant_faults.Meeting]:
+    yield from (((r.id,), r.last_family, "as its last family") for r in problem.resources if r.last_family is not None)
+    yield from ((r.resources, r.family_name, f"in the recipe {quoted(r.id)}") for r in problem.recipes)
 
 
 def _overflows(plant: Plant) -> Iterator[Fault]:
@@ -189,19 +110,8 @@ def _overflows(plant: Plant) -> Iterator[Fault]:
     )
 
 
-def _backward_downtime(plant: Plant) -> Iterator[Fault]:
-    for position, resource in enumerate(plant.problem.resources):
-        for number, period in enumerate(resource.downtime):
-            if plant.moment(period.end, day_end=True) <= plant.moment(period.start):
-                message = (
-                    f"The downtime of {quoted(resource.id)} from {quoted(period.start)} to {quoted(period.end)} "
-                    "does not end after it starts. Correct it or remove it."
-                )
-                yield Fault(pointer("resources", position, "downtime", number), "empty_downtime", message)
-
-
 def _overlong_batches(plant: Plant) -> Iterator[Fault]:
-    longest = {name: resource.timeline.longest_block for name, resource in plant.resources.items()}
+    longest = {name: resource.availability.longest_block for name, resource in plant.resources.items()}
     shortest = min(longest.values())
     for position, recipe in enumerate(plant.recipes.values()):
         for name in recipe.resources if recipe.durations or recipe.duration > shortest else ():

@@ -3,7 +3,9 @@
 import math
 from datetime import datetime, time, timedelta
 
-from paretoplan.solvers.files.handout.content import (
+from paretoplan.solvers.problems.scheduling.fields import SchedulingPlan
+from paretoplan.solvers.problems.scheduling.schema import SchedulingProblem
+from paretoplan.solvers.writing.handout.content import (
     Cell,
     Chart,
     Column,
@@ -17,9 +19,7 @@ from paretoplan.solvers.files.handout.content import (
     natural,
     some_of,
 )
-from paretoplan.solvers.files.handout.number_formats import written
-from paretoplan.solvers.problems.scheduling.fields import SchedulingPlan
-from paretoplan.solvers.problems.scheduling.schema import SchedulingProblem
+from paretoplan.solvers.writing.handout.number_formats import written
 
 _TIMES = (
     Column("working", "Working"),

@@ -8,9 +8,9 @@ from dataclasses import dataclass
 from itertools import groupby
 
 from paretoplan.solvers.problems.scheduling.fields import SchedulingPlan, SequencedBatches
-from paretoplan.solvers.problems.scheduling.plant import CountedRecipe, Plant
+from paretoplan.solvers.problems.scheduling.scaled import CountedRecipe, Plant
+from paretoplan.solvers.problems.scheduling.scaled.simulation import completions, delay_of
 from paretoplan.solvers.problems.scheduling.schema import SchedulingProblem
-from paretoplan.solvers.problems.scheduling.timing import completions, delay_of
 
 
 @dataclass(eq=False)

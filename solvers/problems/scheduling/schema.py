@@ -3,10 +3,10 @@
 from collections.abc import Iterator
 
 from paretoplan.solvers.model.faults import Fault, pointer, quoted
-from paretoplan.solvers.model.problem import Objective, Size
+from paretoplan.solvers.model.problem import Size
 from paretoplan.solvers.problems.scheduling import faults
 from paretoplan.solvers.problems.scheduling.fields import SchedulingFields
-from paretoplan.solvers.problems.scheduling.plant import Plant
+from paretoplan.solvers.problems.scheduling.scaled import Plant
 
 
 class SchedulingProblem(SchedulingFields):
@@ -19,9 +19,6 @@ class SchedulingProblem(SchedulingFields):
         if plant is None or plant.problem is not self:
             plant = self.__dict__["_counted"] = Plant(self)
         return plant
-
-    def goals(self) -> tuple[Objective, ...]:
-        return tuple(Objective(name) for name in self.objectives)
 
     def gene_count(self) -> int:
         return max(sum(recipe.most for recipe in self.plant.recipes.values()), 1)

@@ -9,7 +9,7 @@ import numpy as np
 from paretoplan.solvers.model.faults import listed, pointer
 from paretoplan.solvers.model.numbers import MILLION, from_millionths, millionths
 from paretoplan.solvers.model.problem import Assessment, Checker, Violation
-from paretoplan.solvers.problems.tsp.distances import leg_lengths
+from paretoplan.solvers.problems.tsp.scaled import leg_lengths
 from paretoplan.solvers.problems.tsp.schema import TspPlan, TspProblem
 
 

@@ -9,7 +9,7 @@ import numpy as np
 
 from paretoplan.solvers.model.faults import quoted
 from paretoplan.solvers.model.file_format import FileFormat, Imported, unreadable
-from paretoplan.solvers.problems.tsp.distances import Metric
+from paretoplan.solvers.problems.tsp.scaled import Metric
 
 _KEYWORD = re.compile(r"\s*([A-Za-z][A-Za-z_]*)\s*:?\s*(.*)")
 _DESCRIPTIVE = ("NAME", "COMMENT", "TYPE", "DIMENSION", "NODE_COORD_TYPE", "DISPLAY_DATA_TYPE")

@@ -4,8 +4,8 @@ import numpy as np
 
 from paretoplan.solvers.model.arrays import Ints
 from paretoplan.solvers.model.numbers import MILLION, millionths
-from paretoplan.solvers.problems.tsp.criterion import Criterion
-from paretoplan.solvers.problems.tsp.distances import leg_lengths
+from paretoplan.solvers.problems.tsp.fields import Criterion
+from paretoplan.solvers.problems.tsp.scaled import leg_lengths
 
 
 def matrix_in_steps(criterion: Criterion) -> tuple[Ints, int]:

@@ -11,9 +11,9 @@ from paretoplan.solvers.model.faults import Fault, pointer, quoted
 from paretoplan.solvers.model.numbers import MILLION, Wholes, overflow_faults
 from paretoplan.solvers.model.problem import Objective, Problem, Size
 from paretoplan.solvers.model.validation import STRICT
-from paretoplan.solvers.problems.tsp.criterion import Criterion
-from paretoplan.solvers.problems.tsp.distances import leg_lengths
+from paretoplan.solvers.problems.tsp.fields import Criterion
 from paretoplan.solvers.problems.tsp.instance import matrix_in_steps
+from paretoplan.solvers.problems.tsp.scaled import leg_lengths
 
 
 class TspProblem(Problem):

@@ -7,8 +7,8 @@ from paretoplan.solvers.problems.assignment.auto import sweep
 from paretoplan.solvers.problems.assignment.auto.bounds.load_bounds import LoadBounds
 from paretoplan.solvers.problems.assignment.auto.bounds.multipliers import DualSolver
 from paretoplan.solvers.problems.assignment.auto.exact import branch_and_bound
+from paretoplan.solvers.problems.assignment.auto.formulations import UNCAPPED, Models
 from paretoplan.solvers.problems.assignment.auto.heuristic.attempts import Attempts
-from paretoplan.solvers.problems.assignment.auto.modelling import UNCAPPED, Models
 from tests.solvers.assignment.shops import BOTH, random_shop, shop, small_shops, true_front
 from tests.solvers.helpers import front_of, vectors
 

@@ -1,7 +1,6 @@
 import pytest
 
-from paretoplan.solvers import InvalidInput, parse_problem
-from paretoplan.solvers.importing.detection import import_problem
+from paretoplan.solvers import InvalidInput, import_problem, parse_problem
 
 BARE_KNAPSACK = "2 2\n\n+9\n1\n+4\n+5\n2\n+6\n+7\n+8\n1\n+3\n+2\n2\n+1\n+0.5\n"
 LABELLED_KNAPSACK = "knapsack problem specification (2 knapsacks, 2 items)\n" + "".join(

@@ -1,7 +1,6 @@
 import pytest
 
-from paretoplan.solvers import InvalidInput
-from paretoplan.solvers.importing.detection import import_problem
+from paretoplan.solvers import InvalidInput, import_problem
 
 IN2 = "3\r\n4\r\n5\r\n6\r\n1,2\r\n-1,-1\r\n"
 ALB = (

@@ -6,8 +6,8 @@ import pytest
 
 from paretoplan.service.examples import examples
 from paretoplan.solvers import InvalidInput, SolverSettings, evaluate, parse_problem, solve
-from paretoplan.solvers.problems.line_balancing import replanning
-from paretoplan.solvers.problems.line_balancing.replanning.exact.enumerator import Enumerator
+from paretoplan.solvers.problems.line_balancing.auto import replanning
+from paretoplan.solvers.problems.line_balancing.auto.replanning.exact.enumerator import Enumerator
 from tests.solvers.helpers import front_of, vectors
 from tests.solvers.line_balancing.lines import line
 from tests.solvers.line_balancing.standing_lines import standing

@@ -6,10 +6,10 @@ import numpy as np
 import pytest
 
 from paretoplan.solvers import InvalidInput, evaluate, parse_problem
-from paretoplan.solvers.problems.line_balancing.fields import ALL_OBJECTIVES, TIE_ORDER
+from paretoplan.solvers.problems.line_balancing.auto.replanning.exact.enumerator import Enumerator
+from paretoplan.solvers.problems.line_balancing.auto.replanning.heuristic.annealing_runs import Restarts
+from paretoplan.solvers.problems.line_balancing.fields import OBJECTIVES, TIE_ORDER
 from paretoplan.solvers.problems.line_balancing.repair import repair
-from paretoplan.solvers.problems.line_balancing.replanning.exact.enumerator import Enumerator
-from paretoplan.solvers.problems.line_balancing.replanning.heuristic.restarts import Restarts
 from tests.solvers.helpers import front_of, non_dominated, vectors
 from tests.solvers.line_balancing.standing_lines import RULES, all_plans, random_standing_line, tight_standing_line
 
@@ -32,7 +32,7 @@ def assert_matches_brute_force(document, **solver):
     assert [rounded(each.objectives, names) for each in front.solutions] == non_dominated(
         [rounded(plan, names) for plan in plans]
     )
-    everything = parse_problem(document | {"objectives": list(ALL_OBJECTIVES)})
+    everything = parse_problem(document | {"objectives": list(OBJECTIVES)})
     for solution in front.solutions:
         point = rounded(solution.objectives, names)
         best = min(rounded(plan, TIE_ORDER) for plan in plans if rounded(plan, names) == point)
@@ -71,7 +71,7 @@ def assert_annealing_beats_no_proof(document, monkeypatch):
         proven = front_of(document, time_limit=300)
     with monkeypatch.context() as patch:
         patch.setattr(Enumerator, "plans_within", lambda *_: iter(lambda: 0, None))
-        patch.setattr("paretoplan.solvers.problems.line_balancing.replanning.outcome.infeasibility", lambda *_: "")
+        patch.setattr("paretoplan.solvers.problems.line_balancing.auto.replanning.outcome.infeasibility", lambda *_: "")
         annealed = front_of(document, time_limit=300, max_evaluations=200_000)
     assert proven.outcome in ("optimal", "infeasible")
     assert non_dominated(vectors(proven) + vectors(annealed)) == vectors(proven)

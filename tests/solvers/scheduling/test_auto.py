@@ -7,7 +7,7 @@ from paretoplan.solvers import evaluate, parse_problem
 from paretoplan.solvers.problems.scheduling.auto import stages
 from paretoplan.solvers.problems.scheduling.auto.bounds.relaxations import lower_bounds
 from paretoplan.solvers.problems.scheduling.auto.exact import dynamic_programme
-from paretoplan.solvers.problems.scheduling.auto.heuristic.front_search import FrontSearch
+from paretoplan.solvers.problems.scheduling.auto.heuristic.annealing_runs import FrontSearch
 from paretoplan.solvers.problems.scheduling.check import SchedulingChecker
 from paretoplan.solvers.problems.scheduling.fields import OBJECTIVES
 from paretoplan.solvers.problems.scheduling.instance import NamedInstance

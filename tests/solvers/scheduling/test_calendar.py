@@ -6,7 +6,7 @@ from zoneinfo import ZoneInfo
 import pytest
 
 from paretoplan.solvers import evaluate, parse_problem
-from paretoplan.solvers.problems.scheduling.fields import WEEKDAYS
+from paretoplan.solvers.plant.fields import WEEKDAYS
 from tests.solvers.helpers import front_of, vectors
 from tests.solvers.scheduling.plants import order, plan, plant, recipe
 

@@ -19,6 +19,6 @@ from paretoplan.solvers.search.run import Proof, Run
 def search(problem: AssignmentProblem, run: Run) -> Proof | None:
     instance = problem.instance()
     run.set_units(instance.units())
-    if load_sweep.supports(instance):
+    if load_sweep.supports(problem, instance):
         return load_sweep.LoadSweep(instance, run).search()
     return box_sweep.BoxSweep(instance, run).search()

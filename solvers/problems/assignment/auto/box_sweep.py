@@ -6,10 +6,10 @@ from functools import partial
 from paretoplan.solvers.problems.assignment.auto.bounds.box_bounds import BoxBounds, Pricing
 from paretoplan.solvers.problems.assignment.auto.bounds.multipliers import Multipliers
 from paretoplan.solvers.problems.assignment.auto.exact.box_prover import BoxProver
-from paretoplan.solvers.problems.assignment.auto.fronts import ObjectiveFront
+from paretoplan.solvers.problems.assignment.auto.formulations import LINEAR, UNCAPPED, Models
 from paretoplan.solvers.problems.assignment.auto.heuristic.attempts import Attempts, Subproblem
 from paretoplan.solvers.problems.assignment.auto.heuristic.epsilon_constraint import CapPicker
-from paretoplan.solvers.problems.assignment.auto.modelling import LINEAR, UNCAPPED, Models
+from paretoplan.solvers.problems.assignment.auto.incumbents import ObjectiveFront
 from paretoplan.solvers.problems.assignment.auto.sweep import Sweep
 from paretoplan.solvers.problems.assignment.instance import AssignmentInstance
 from paretoplan.solvers.search.run import Run

@@ -3,15 +3,17 @@
 from collections.abc import Iterator, Mapping
 from functools import partial
 
+from paretoplan.solvers.model.scope import Scope
 from paretoplan.solvers.problems.assignment.auto.bounds.load_bounds import LoadBounds
 from paretoplan.solvers.problems.assignment.auto.bounds.multipliers import DualSolver, Multipliers
 from paretoplan.solvers.problems.assignment.auto.exact.load_prover import LoadProver
-from paretoplan.solvers.problems.assignment.auto.fronts import LoadCostFront
+from paretoplan.solvers.problems.assignment.auto.formulations import UNCAPPED, Models
 from paretoplan.solvers.problems.assignment.auto.heuristic.attempts import Attempts, Subproblem
 from paretoplan.solvers.problems.assignment.auto.heuristic.epsilon_constraint import LimitPicker
-from paretoplan.solvers.problems.assignment.auto.modelling import UNCAPPED, Models
+from paretoplan.solvers.problems.assignment.auto.incumbents import LoadCostFront
 from paretoplan.solvers.problems.assignment.auto.sweep import Sweep
 from paretoplan.solvers.problems.assignment.instance import AssignmentInstance
+from paretoplan.solvers.problems.assignment.schema import AssignmentProblem
 from paretoplan.solvers.search.run import Run
 from paretoplan.solvers.search.time_sharing import Activity
 
@@ -21,10 +23,19 @@ _TRIAL_SHARE, _FULL_SHARE = 0.03, 2.5
 _ON_COURSE = 0.2
 # Prices serve for limits that are within this share of the way down to the floor, near which they change fastest.
 _SAME_PRICES = 0.03
+# These fields are known in that they come down to costs, forbidden pairs and rows, which `is_classic` looks at.
+_KNOWN = Scope(
+    objectives="cost max_load",
+    fields="type objectives agents jobs",
+    parts={
+        "agents": "id capacity limits min_jobs max_jobs description",
+        "jobs": "id cost load unassigned_cost current_agent pinned uses description",
+    },
+)
 
 
-def supports(instance: AssignmentInstance) -> bool:
-    return instance.is_classic
+def supports(problem: AssignmentProblem, instance: AssignmentInstance) -> bool:
+    return _KNOWN.covers(problem) and instance.is_classic
 
 
 class LoadSweep(Sweep[LoadCostFront]):

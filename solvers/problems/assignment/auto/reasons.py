@@ -10,8 +10,8 @@ from paretoplan.solvers.model.arrays import Floats, Genes, Ints
 from paretoplan.solvers.model.faults import listed, quoted
 from paretoplan.solvers.model.scale import as_meant
 from paretoplan.solvers.problems.assignment.auto.bounds.multipliers import Multipliers
+from paretoplan.solvers.problems.assignment.faults.wording import Limit, limits_of, shown
 from paretoplan.solvers.problems.assignment.instance import AssignmentInstance
-from paretoplan.solvers.problems.assignment.wording import Limit, limits_of, shown
 
 _MAX_NAMED = 4
 _PLENTY = 2**62

@@ -6,9 +6,9 @@ from typing import Generic, TypeVar
 
 from paretoplan.solvers.problems.assignment.auto import ties
 from paretoplan.solvers.problems.assignment.auto.bounds.multipliers import Multipliers
-from paretoplan.solvers.problems.assignment.auto.fronts import LoadCostFront, ObjectiveFront
+from paretoplan.solvers.problems.assignment.auto.formulations import Models
 from paretoplan.solvers.problems.assignment.auto.heuristic.first_plan import construct, searches
-from paretoplan.solvers.problems.assignment.auto.modelling import Models
+from paretoplan.solvers.problems.assignment.auto.incumbents import LoadCostFront, ObjectiveFront
 from paretoplan.solvers.problems.assignment.auto.reasons import NearestMiss, why_infeasible
 from paretoplan.solvers.search.run import Infeasible, Optimal, Proof, Run
 from paretoplan.solvers.search.time_sharing import Activity, take_turns

@@ -73,10 +73,10 @@ def advance(
             listing.path[depth] = place
             listing.budget[depth + 1] = listing.budget[depth] - costs[place]
             if _toggle(instance, listing, candidates[place]):
-                work -= archive.size[0] if len(listing.point) > 2 else 8
+                work -= archive.tally.points if len(listing.point) > 2 else 8
                 if not is_covered(archive, listing.point):
                     offer(archive, listing.point, listing.taken)
-                    work -= len(listing.taken) + 8 * archive.size[0]
+                    work -= len(listing.taken) + 8 * archive.tally.points
             work -= 2 * (len(listing.room) + len(listing.point))
             depth += 1
             visited += 1

@@ -11,21 +11,20 @@ from itertools import count
 
 import numpy as np
 
-from paretoplan.solvers.problems.line_balancing import replanning
-from paretoplan.solvers.problems.line_balancing.auto import shares
+from paretoplan.solvers.problems.line_balancing.auto import replanning, shares
 from paretoplan.solvers.problems.line_balancing.auto.bounds.station_bounds import LineBounds
 from paretoplan.solvers.problems.line_balancing.auto.exact import branch_bound_remember, labelling
 from paretoplan.solvers.problems.line_balancing.auto.exact.labelling_search import LabellingSearch
 from paretoplan.solvers.problems.line_balancing.auto.exact.salbp_1 import fewest_stations
 from paretoplan.solvers.problems.line_balancing.auto.exact.salbp_2 import Salbp2
 from paretoplan.solvers.problems.line_balancing.auto.exact.salbp_f import SalbpF
-from paretoplan.solvers.problems.line_balancing.auto.heuristic import annealing, descent
-from paretoplan.solvers.problems.line_balancing.auto.heuristic.annealer import Annealer
+from paretoplan.solvers.problems.line_balancing.auto.heuristic import annealing
+from paretoplan.solvers.problems.line_balancing.auto.heuristic.annealing_runs import Annealer
 from paretoplan.solvers.problems.line_balancing.auto.heuristic.next_fit import next_fit_plans
 from paretoplan.solvers.problems.line_balancing.auto.incumbents import LineIncumbents
 from paretoplan.solvers.problems.line_balancing.auto.nearest_miss import NearestMiss
 from paretoplan.solvers.problems.line_balancing.auto.outcome import proof_of
-from paretoplan.solvers.problems.line_balancing.auto.ties import TieBreaker
+from paretoplan.solvers.problems.line_balancing.auto.ties import TieBreaker, descent
 from paretoplan.solvers.problems.line_balancing.instance import CYCLE_TIME, RELATEDNESS, WORKLOAD_VARIATION, build_line
 from paretoplan.solvers.problems.line_balancing.schema import LineProblem
 from paretoplan.solvers.search.run import Proof, Run

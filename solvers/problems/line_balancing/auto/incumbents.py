@@ -16,8 +16,8 @@ from paretoplan.solvers.problems.line_balancing.auto.totals import (
     without_gaps,
 )
 from paretoplan.solvers.problems.line_balancing.instance import CYCLE_TIME, STATIONS, WORKLOAD_VARIATION, NamedLine
+from paretoplan.solvers.problems.line_balancing.kernels import fill_point
 from paretoplan.solvers.problems.line_balancing.repair import refit
-from paretoplan.solvers.problems.line_balancing.values import fill_point
 from paretoplan.solvers.search.incumbents import Incumbents
 from paretoplan.solvers.search.run import Run
 
@@ -135,7 +135,7 @@ class LineIncumbents:
 
     def absorb(self, scratch: Archive) -> None:
         """Takes what a kernel has found since the front was lent to it."""
-        slots = scratch.slots[: scratch.size[0]]
+        slots = scratch.slots[: scratch.tally.points]
         for slot in slots[scratch.fresh[slots]]:
             self.add(scratch.genomes[slot, :-1])
 
@@ -168,5 +168,5 @@ def _mark_covered(
         if not marks[count]:
             peak = max(least_peak[count], -(-total // count))
             squares = even_squares(peak, total - peak, count - 1)
-            fill_point(measures, count, max(count, components), squares, least_cycle[count], ideal)
+            fill_point(measures, count, max(count, components), squares, least_cycle[count], 0, ideal)
             marks[count] = is_covered(points, ideal)

@@ -9,13 +9,13 @@ import numpy as np
 
 from paretoplan.solvers.model.faults import listed
 from paretoplan.solvers.model.numbers import json_number
+from paretoplan.solvers.plant.precedence import tied_sets
 from paretoplan.solvers.problems.line_balancing.auto.bounds.station_bounds import LineBounds
 from paretoplan.solvers.problems.line_balancing.auto.exact.salbp_1 import fewest_stations
 from paretoplan.solvers.problems.line_balancing.auto.exact.salbp_f import SalbpF
 from paretoplan.solvers.problems.line_balancing.auto.incumbents import LineIncumbents
-from paretoplan.solvers.problems.line_balancing.graphs import tied_sets
 from paretoplan.solvers.problems.line_balancing.instance import NamedLine
-from paretoplan.solvers.problems.line_balancing.work import Work
+from paretoplan.solvers.problems.line_balancing.scaled import Work
 from paretoplan.solvers.search.run import Run
 
 

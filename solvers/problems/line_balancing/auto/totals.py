@@ -8,7 +8,7 @@ from paretoplan.solvers.compiled.jit import lean_kernel
 from paretoplan.solvers.compiled.union_find import unite
 from paretoplan.solvers.model.arrays import Floats, Genes, Ints
 from paretoplan.solvers.problems.line_balancing.instance import LineInstance
-from paretoplan.solvers.problems.line_balancing.values import fill_point
+from paretoplan.solvers.problems.line_balancing.kernels import fill_point
 
 
 class Totals(NamedTuple):
@@ -21,7 +21,7 @@ class Totals(NamedTuple):
 
     def point(self, measures: Ints) -> Floats:
         point = np.zeros(len(measures))
-        fill_point(measures, self.stations, self.groups, self.squares, self.cycle, point)
+        fill_point(measures, self.stations, self.groups, self.squares, self.cycle, 0, point)
         return point
 
 

@@ -69,11 +69,11 @@ def offer_neighbours(cut: Cut, archive: Archive, node: int, work: int) -> int:
     while node < len(cut.side) and work > 0:
         for objective in range(len(cut.point)):
             cut.probe[objective] = cut.point[objective] - cut.gains[objective, node]
-        work -= archive.size[0] if len(cut.point) > 2 else 1
+        work -= archive.tally.points if len(cut.point) > 2 else 1
         if not is_covered(archive, cut.probe):
             cut.side[node] ^= 1
             offer(archive, cut.probe, cut.side)
             cut.side[node] ^= 1
-            work -= len(cut.side) + 8 * archive.size[0]
+            work -= len(cut.side) + 8 * archive.tally.points
         node += 1
     return node

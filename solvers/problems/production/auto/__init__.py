@@ -10,8 +10,8 @@ from paretoplan.solvers.model.arrays import Genes
 from paretoplan.solvers.problems.production.auto.bounds.front_bounds import FrontBounds
 from paretoplan.solvers.problems.production.auto.components import add_to_components, split_into_components
 from paretoplan.solvers.problems.production.auto.exact.proof import FrontProof
-from paretoplan.solvers.problems.production.auto.front_merge import MergedFront
-from paretoplan.solvers.problems.production.auto.heuristic.annealer import anneal_in_turn
+from paretoplan.solvers.problems.production.auto.heuristic.annealing_runs import anneal_in_turn
+from paretoplan.solvers.problems.production.auto.merged_front import MergedFront
 from paretoplan.solvers.problems.production.auto.ties import break_front_ties
 from paretoplan.solvers.problems.production.instance import build_instance
 from paretoplan.solvers.problems.production.repair import repair

@@ -6,7 +6,7 @@ from paretoplan.solvers.compiled.union_find import component_leaders
 from paretoplan.solvers.model.arrays import Floats, Genes, Ints
 from paretoplan.solvers.problems.production.auto.programme import has_large_orders
 from paretoplan.solvers.problems.production.instance import FIRST_SURPLUS, MAKESPAN, ProductionInstance, output_recipes
-from paretoplan.solvers.problems.production.values import point_of
+from paretoplan.solvers.problems.production.kernels import point_of
 from paretoplan.solvers.search.incumbents import Incumbents
 
 # Each component costs some Python in every round, so beyond this many they are bundled.

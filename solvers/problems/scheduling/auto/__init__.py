@@ -7,7 +7,7 @@
 """
 
 from paretoplan.solvers.problems.scheduling.auto import stages
-from paretoplan.solvers.problems.scheduling.auto.heuristic.front_search import FrontSearch
+from paretoplan.solvers.problems.scheduling.auto.heuristic.annealing_runs import FrontSearch
 from paretoplan.solvers.problems.scheduling.schema import SchedulingProblem
 from paretoplan.solvers.search.run import Infeasible, Optimal, Proof, Run
 from paretoplan.solvers.search.time_sharing import Activity, take_turns

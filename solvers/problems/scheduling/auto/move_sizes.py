@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from paretoplan.solvers.model.arrays import Floats, Ints
-from paretoplan.solvers.problems.scheduling.tables import (
+from paretoplan.solvers.problems.scheduling.instance.tables import (
     CHANGEOVER_TIME,
     COST,
     MAKESPAN,

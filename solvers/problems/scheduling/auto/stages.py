@@ -3,16 +3,17 @@
 from collections.abc import Callable, Iterator
 from functools import partial
 
+from paretoplan.solvers.problems.scheduling.auto.bounds import relaxations
 from paretoplan.solvers.problems.scheduling.auto.exact import dynamic_programme
 from paretoplan.solvers.problems.scheduling.auto.exact.dynamic_programme import DynamicProgramme
 from paretoplan.solvers.problems.scheduling.auto.heuristic import makespan_search, tardiness_search
 from paretoplan.solvers.problems.scheduling.auto.heuristic.dispatching import first_schedules
-from paretoplan.solvers.problems.scheduling.auto.heuristic.jobs import jobs_of
-from paretoplan.solvers.problems.scheduling.auto.heuristic.tie_breaking import Descent
-from paretoplan.solvers.problems.scheduling.auto.shared import SharedState
+from paretoplan.solvers.problems.scheduling.auto.heuristic.parallel_machines import jobs_of
+from paretoplan.solvers.problems.scheduling.auto.incumbents import SharedState
+from paretoplan.solvers.problems.scheduling.auto.ties import Descent
 from paretoplan.solvers.problems.scheduling.instance import NamedInstance
+from paretoplan.solvers.problems.scheduling.instance.tables import columns
 from paretoplan.solvers.problems.scheduling.schema import SchedulingProblem
-from paretoplan.solvers.problems.scheduling.tables import columns
 from paretoplan.solvers.search.run import Run
 from paretoplan.solvers.search.ties import break_ties, time_for_ties
 
@@ -32,7 +33,8 @@ def first_plans(problem: SchedulingProblem, run: Run) -> SharedState:
         if named.sees_every_plan or (2 * working.schedule.finishes <= columns(named.instance.resources).horizon).all():
             break
         named = NamedInstance(problem.plant, 4 * named.weeks)
-    shared.find_bounds()
+    if relaxations.supports(named):
+        shared.find_bounds()
     for plan in run.starts_in_time():
         shared.add(working, named.modes_of(plan))
     deadline = run.fraction + _SHARE_FOR_RULES

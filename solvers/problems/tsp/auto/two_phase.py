@@ -105,7 +105,7 @@ class _Explorer:
 
     def _weights(self, rounds: int) -> Floats:
         """Each criterion alone at first, and then mixes that fill the front evenly."""
-        criteria, points = len(self._legs), self._archive.points[: self._archive.size[0]]
+        criteria, points = len(self._legs), self._archive.points[: self._archive.tally.points]
         shares = self._random.dirichlet(np.full(criteria, _CONCENTRATION))
         if rounds < criteria or not rounds % _ROUNDS_PER_END:
             shares = np.eye(criteria)[(rounds + rounds // _ROUNDS_PER_END) % criteria] + _LEAST_WEIGHT
@@ -118,7 +118,7 @@ class _Explorer:
     def _solve_weighted(self, weights: Floats, work: float, afresh: bool) -> None:
         archive, cost = self._archive, np.einsum("c,cij->ij", weights, self._legs)
         np.fill_diagonal(cost, np.inf)
-        scores = archive.points[: archive.size[0]] @ weights
+        scores = archive.points[: archive.tally.points] @ weights
         tour = archive.genomes[archive.slots[scores.argmin()]]
         if afresh and cost[greedy := _nearest_neighbour(cost), np.roll(greedy, -1)].sum() < scores.min():
             tour = greedy
@@ -150,7 +150,7 @@ class _Explorer:
         while run.keep_going() and run.elapsed < until:
             rows = [
                 r
-                for r in self._random.permutation(archive.size[0])
+                for r in self._random.permutation(archive.tally.points)
                 if archive.points[r].tobytes() not in self._explored
             ]
             if not rows or len(self._explored) > _MAX_EXPLORED:

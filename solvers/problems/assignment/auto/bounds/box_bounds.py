@@ -14,7 +14,7 @@ import numpy as np
 
 from paretoplan.solvers.model.arrays import Ints
 from paretoplan.solvers.problems.assignment.auto.bounds.multipliers import DualSolver, Multipliers, raised
-from paretoplan.solvers.problems.assignment.auto.modelling import LINEAR, NO_CAP, UNCAPPED, Models
+from paretoplan.solvers.problems.assignment.auto.formulations import LINEAR, NO_CAP, UNCAPPED, Models
 from paretoplan.solvers.problems.assignment.instance import Measures
 
 # The bound on a measure under caps that no plan meets.

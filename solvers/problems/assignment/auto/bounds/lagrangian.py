@@ -17,7 +17,7 @@ import numpy as np
 
 from paretoplan.solvers.compiled.jit import lean_kernel
 from paretoplan.solvers.model.arrays import Flags, Floats, Ints
-from paretoplan.solvers.problems.assignment.auto.model import Model, add_side_usage, has_side_rows, side_charge
+from paretoplan.solvers.problems.assignment.auto.programme import Model, add_side_usage, has_side_rows, side_charge
 
 # The longest row of the dynamic programme. Rooms under this are solved exactly.
 _CELLS = 512

@@ -12,7 +12,7 @@ import numpy as np
 
 from paretoplan.solvers.compiled.jit import forced_inline_kernel, kernel, lean_kernel
 from paretoplan.solvers.model.arrays import Floats, Genes, Ints
-from paretoplan.solvers.problems.assignment.auto.model import (
+from paretoplan.solvers.problems.assignment.auto.programme import (
     Model,
     add_side_usage,
     changes_of,

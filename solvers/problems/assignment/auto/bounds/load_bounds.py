@@ -8,7 +8,7 @@ from typing import NamedTuple
 import numpy as np
 
 from paretoplan.solvers.problems.assignment.auto.bounds.multipliers import ROUNDING, Multipliers
-from paretoplan.solvers.problems.assignment.auto.modelling import Models
+from paretoplan.solvers.problems.assignment.auto.formulations import Models
 
 # Beyond this many, every other line is dropped. Neighbouring lines then differ by next to nothing.
 _MAX_LINES = 2000

@@ -12,7 +12,7 @@ from paretoplan.solvers.problems.assignment.auto.bounds.linear_dual import (
     newton_step,
     smoothed_dual,
 )
-from paretoplan.solvers.problems.assignment.auto.modelling import Models, cancellation
+from paretoplan.solvers.problems.assignment.auto.formulations import Models, cancellation
 from paretoplan.solvers.problems.assignment.instance import Measures
 
 # Above the relative error of summing 100,000 floats of one sign.

@@ -9,7 +9,7 @@ import numpy as np
 from paretoplan.solvers.compiled.jit import forced_inline_kernel, lean_kernel
 from paretoplan.solvers.model.arrays import Floats
 from paretoplan.solvers.problems.assignment.auto.bounds.lagrangian import Relaxation, charge_side_rows, lagrangian_bound
-from paretoplan.solvers.problems.assignment.auto.model import Model
+from paretoplan.solvers.problems.assignment.auto.programme import Model
 
 # Bounds are floats, and prune only by this share of their terms. That is far above the error of summing some hundreds.
 MARGIN = 1e-12

@@ -5,8 +5,8 @@ from collections.abc import Iterator
 from paretoplan.solvers.model.arrays import Floats
 from paretoplan.solvers.problems.assignment.auto.bounds.box_bounds import Pricing
 from paretoplan.solvers.problems.assignment.auto.exact.tree_search import TreeSearch
-from paretoplan.solvers.problems.assignment.auto.fronts import ObjectiveFront
-from paretoplan.solvers.problems.assignment.auto.modelling import LINEAR, aim_for
+from paretoplan.solvers.problems.assignment.auto.formulations import LINEAR, aim_for
+from paretoplan.solvers.problems.assignment.auto.incumbents import ObjectiveFront
 from paretoplan.solvers.problems.assignment.instance import Measures
 from paretoplan.solvers.search.box_search import BoxSearch
 from paretoplan.solvers.search.region import Certificate, empty_box

@@ -13,7 +13,7 @@ from paretoplan.solvers.compiled.records import new_record
 from paretoplan.solvers.model.arrays import Floats, Genes, Ints
 from paretoplan.solvers.problems.assignment.auto.bounds.lagrangian import Relaxation, find_rises
 from paretoplan.solvers.problems.assignment.auto.bounds.subgradient import MARGIN, raise_bound
-from paretoplan.solvers.problems.assignment.auto.model import (
+from paretoplan.solvers.problems.assignment.auto.programme import (
     ABSENT,
     Model,
     add_usage,

@@ -2,8 +2,8 @@
 
 from paretoplan.solvers.problems.assignment.auto.bounds.load_bounds import LoadBounds
 from paretoplan.solvers.problems.assignment.auto.exact.tree_search import TreeSearch
-from paretoplan.solvers.problems.assignment.auto.fronts import LoadCostFront
-from paretoplan.solvers.problems.assignment.auto.modelling import UNCAPPED, Models
+from paretoplan.solvers.problems.assignment.auto.formulations import UNCAPPED, Models
+from paretoplan.solvers.problems.assignment.auto.incumbents import LoadCostFront
 from paretoplan.solvers.problems.assignment.instance import Measures
 from paretoplan.solvers.search.run import Run
 

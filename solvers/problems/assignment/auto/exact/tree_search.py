@@ -11,14 +11,14 @@ from paretoplan.solvers.model.arrays import Flags, Floats, Genes, Ints
 from paretoplan.solvers.problems.assignment.auto.bounds.lagrangian import new_relaxation
 from paretoplan.solvers.problems.assignment.auto.bounds.multipliers import ROUNDING, raised
 from paretoplan.solvers.problems.assignment.auto.exact import branch_and_bound
-from paretoplan.solvers.problems.assignment.auto.model import NEVER, Model, usage_of
-from paretoplan.solvers.problems.assignment.auto.modelling import (
+from paretoplan.solvers.problems.assignment.auto.formulations import (
     Models,
     aim_for,
     cancellation,
     minimum_rows,
     moved_pairs,
 )
+from paretoplan.solvers.problems.assignment.auto.programme import NEVER, Model, usage_of
 from paretoplan.solvers.problems.assignment.instance import Measures
 
 # Jobs times subgradient steps: about ten milliseconds.

@@ -25,7 +25,7 @@ from paretoplan.solvers.problems.assignment.auto.heuristic.core_problem import (
     reduced_cost_at,
 )
 from paretoplan.solvers.problems.assignment.auto.heuristic.lookahead import look_ahead
-from paretoplan.solvers.problems.assignment.auto.model import Model
+from paretoplan.solvers.problems.assignment.auto.programme import Model
 from paretoplan.solvers.problems.assignment.instance import Measures
 from paretoplan.solvers.search.run import Run
 

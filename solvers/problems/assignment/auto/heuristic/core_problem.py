@@ -11,7 +11,7 @@ import numpy as np
 from paretoplan.solvers.compiled.jit import lean_kernel
 from paretoplan.solvers.compiled.rng import random_unit
 from paretoplan.solvers.model.arrays import Floats, Genes, Ints, Words
-from paretoplan.solvers.problems.assignment.auto.model import Model, has_side_rows, side_charge
+from paretoplan.solvers.problems.assignment.auto.programme import Model, has_side_rows, side_charge
 
 # Per job. Further options are hardly ever in a good plan, and the tables have a column for each.
 _MAX_OPTIONS = 8

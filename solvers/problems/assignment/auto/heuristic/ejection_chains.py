@@ -21,7 +21,7 @@ from paretoplan.solvers.problems.assignment.auto.heuristic.chain_state import (
     surcharge,
 )
 from paretoplan.solvers.problems.assignment.auto.heuristic.core_problem import CoreProblem
-from paretoplan.solvers.problems.assignment.auto.model import Model
+from paretoplan.solvers.problems.assignment.auto.programme import Model
 
 
 def supports(model: Model) -> bool:

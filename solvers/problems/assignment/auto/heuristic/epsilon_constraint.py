@@ -14,8 +14,8 @@ import numpy as np
 from paretoplan.solvers.model.arrays import Floats
 from paretoplan.solvers.problems.assignment.auto.bounds.box_bounds import BoxBounds
 from paretoplan.solvers.problems.assignment.auto.bounds.load_bounds import LoadBounds
-from paretoplan.solvers.problems.assignment.auto.fronts import LoadCostFront, ObjectiveFront
-from paretoplan.solvers.problems.assignment.auto.modelling import LINEAR, NO_CAP, UNCAPPED
+from paretoplan.solvers.problems.assignment.auto.formulations import LINEAR, NO_CAP, UNCAPPED
+from paretoplan.solvers.problems.assignment.auto.incumbents import LoadCostFront, ObjectiveFront
 from paretoplan.solvers.problems.assignment.instance import Measures
 
 _GOLDEN = (math.sqrt(5) - 1) / 2

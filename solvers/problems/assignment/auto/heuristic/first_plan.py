@@ -14,10 +14,10 @@ from paretoplan.solvers.compiled.rng import new_rng
 from paretoplan.solvers.model.arrays import Genes
 from paretoplan.solvers.pareto.archive import Archive
 from paretoplan.solvers.problems.assignment.auto.bounds.multipliers import DualSolver
-from paretoplan.solvers.problems.assignment.auto.fronts import drain
+from paretoplan.solvers.problems.assignment.auto.formulations import UNCAPPED, Models
 from paretoplan.solvers.problems.assignment.auto.heuristic import ejection_chains, min_conflicts
 from paretoplan.solvers.problems.assignment.auto.heuristic.attempts import Attempts, Subproblem
-from paretoplan.solvers.problems.assignment.auto.modelling import UNCAPPED, Models
+from paretoplan.solvers.problems.assignment.auto.incumbents import drain
 from paretoplan.solvers.problems.assignment.auto.reasons import NearestMiss
 from paretoplan.solvers.problems.assignment.instance import NOWHERE, AssignmentInstance
 from paretoplan.solvers.problems.assignment.repair import Draft

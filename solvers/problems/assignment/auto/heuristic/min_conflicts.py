@@ -11,7 +11,7 @@ import numpy as np
 from paretoplan.solvers.compiled.jit import forced_inline_kernel, lean_kernel
 from paretoplan.solvers.compiled.rng import random_below
 from paretoplan.solvers.model.arrays import Floats, Genes, Ints, Words
-from paretoplan.solvers.problems.assignment.auto.model import NEVER, Model, add_usage, changes_of, row_of, usage_of
+from paretoplan.solvers.problems.assignment.auto.programme import NEVER, Model, add_usage, changes_of, row_of, usage_of
 
 # About five milliseconds.
 PROBES_PER_SLICE = 1_000_000

@@ -20,7 +20,7 @@ from paretoplan.solvers.problems.assignment.auto.heuristic.chain_state import (
     surcharge,
 )
 from paretoplan.solvers.problems.assignment.auto.heuristic.core_problem import CoreProblem
-from paretoplan.solvers.problems.assignment.auto.model import ABSENT, Model, add_side_usage, changes_of, row_of
+from paretoplan.solvers.problems.assignment.auto.programme import ABSENT, Model, add_side_usage, changes_of, row_of
 
 # The row of changes adapts at any agent's step, so it does so at the pace of only this many agents.
 _PACE_OF_CHANGES = 2.0

@@ -34,7 +34,7 @@ from paretoplan.solvers.problems.line_balancing.auto.exact.load_enumerator impor
     start_loads,
 )
 from paretoplan.solvers.problems.line_balancing.auto.graph import Graph
-from paretoplan.solvers.problems.line_balancing.auto.scope import is_classic
+from paretoplan.solvers.problems.line_balancing.auto.scope import CLASSIC_LINE
 from paretoplan.solvers.problems.line_balancing.schema import LineProblem
 
 # Once a proof is out of reach, a band of sizes gets this many steps for each load that is wanted.
@@ -49,7 +49,7 @@ _BAND_GROWTH = 3
 
 def supports(problem: LineProblem) -> bool:
     """Maximal loads, Jackson's rule and the memory of task sets all take stations to be interchangeable."""
-    return is_classic(problem)
+    return CLASSIC_LINE.covers(problem)
 
 
 @lean_kernel

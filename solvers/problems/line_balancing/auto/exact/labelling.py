@@ -35,10 +35,10 @@ from paretoplan.solvers.problems.line_balancing.auto.exact.load_enumerator impor
     task_at,
 )
 from paretoplan.solvers.problems.line_balancing.auto.graph import Graph
-from paretoplan.solvers.problems.line_balancing.auto.scope import is_classic
+from paretoplan.solvers.problems.line_balancing.auto.scope import CLASSIC_LINE
 from paretoplan.solvers.problems.line_balancing.auto.totals import even_squares
+from paretoplan.solvers.problems.line_balancing.kernels import fill_point
 from paretoplan.solvers.problems.line_balancing.schema import LineProblem
-from paretoplan.solvers.problems.line_balancing.values import fill_point
 
 # Once a proof is out of reach, a state gets this many loads on each side of the mean, and a band so many steps.
 _LOADS_PER_STATE = 200
@@ -87,7 +87,7 @@ class Labelling(NamedTuple):
 
 def supports(problem: LineProblem) -> bool:
     """A label holds the four classic objectives, and says nothing of which station has which number."""
-    return is_classic(problem)
+    return CLASSIC_LINE.covers(problem)
 
 
 @lean_kernel
@@ -157,7 +157,7 @@ def _consider(
         cycle = max(cycle, used)
     groups = _groups_in_load(graph, enumerator, labelling.leader) if labelling.counts_groups else 1
     score = _label_child(labelling, parent, frontier.level, later, cursor.size_left, cursor.load_size, groups, cycle)
-    cursor.steps += 10 + front.size[0] // 16
+    cursor.steps += 10 + front.tally.points // 16
     outscored = later > 0 and is_outscored(beam, score)
     if (outscored and frontier.lossy) or is_covered(front, labelling.point):
         return False
@@ -199,7 +199,7 @@ def _label_child(
         child.peak = peak
         squares = child.squares + even_squares(peak, left - load, later)
     stations = level + later
-    fill_point(labelling.objectives, stations, child.groups + later, squares, child.cycle, labelling.point)
+    fill_point(labelling.objectives, stations, child.groups + later, squares, child.cycle, 0, labelling.point)
     return float(
         -prices.groups * child.groups
         - prices.variation * (squares / stations) ** 0.5

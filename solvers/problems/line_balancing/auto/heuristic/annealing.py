@@ -21,10 +21,10 @@ from paretoplan.solvers.problems.line_balancing.auto.heuristic.moves import (
     station_of_shift,
     withdraw,
 )
-from paretoplan.solvers.problems.line_balancing.auto.scope import is_classic
+from paretoplan.solvers.problems.line_balancing.auto.scope import CLASSIC_LINE
 from paretoplan.solvers.problems.line_balancing.instance import LineInstance
+from paretoplan.solvers.problems.line_balancing.kernels import fill_point
 from paretoplan.solvers.problems.line_balancing.schema import LineProblem
-from paretoplan.solvers.problems.line_balancing.values import fill_point
 
 # One move in this many reaches past what precedence allows and drags other tasks along, and one goes to the limit.
 _KINDS_OF_MOVE = 8
@@ -68,7 +68,7 @@ class Chain(NamedTuple):
 
 def supports(problem: LineProblem) -> bool:
     """Its moves know precedence, zoning and time, and may send any task to any station."""
-    return is_classic(problem)
+    return CLASSIC_LINE.covers(problem)
 
 
 @lean_kernel
@@ -187,17 +187,17 @@ def _offer_plan(line: LineInstance, plan: WorkingPlan, chain: Chain, front: Arch
     loads, sums, point, groups, work = plan.loads, chain.sums, chain.point, chain.sums.groups, 0
     peak, one_column = loads[sums.fullest_station], plan.needs.shape[1] == 1
     squares = max(sums.spread, 0.0) + len(loads) * (peak - sums.mean_load) ** 2
-    fill_point(line.objectives, len(loads), groups, squares * (1 + _DRIFT), peak if one_column else 0, point)
+    fill_point(line.objectives, len(loads), groups, squares * (1 + _DRIFT), peak if one_column else 0, 0, point)
     if (peak <= line.capacity or not one_column) and not is_covered(front, point):
         squares, cycle, work = 0.0, 0, plan.needs.size // 64
         for station, load in enumerate(loads):
             squares += float(peak - load) ** 2
             for need in plan.needs[station]:
                 cycle = max(cycle, need)
-        fill_point(line.objectives, len(loads), groups, squares, cycle, point)
+        fill_point(line.objectives, len(loads), groups, squares, cycle, 0, point)
         if cycle <= line.capacity and not is_covered(front, point):
             for task, station in enumerate(plan.station):
                 chain.genome[task] = station
             offer(front, point, chain.genome)
-            work += (len(plan.station) + 8 * front.size[0]) // 64
-    return int(work + front.size[0] // 128)
+            work += (len(plan.station) + 8 * front.tally.points) // 64
+    return int(work + front.tally.points // 128)

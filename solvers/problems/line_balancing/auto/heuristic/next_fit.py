@@ -6,8 +6,8 @@ import numpy as np
 
 from paretoplan.solvers.compiled.jit import lean_kernel
 from paretoplan.solvers.model.arrays import Ints
+from paretoplan.solvers.plant.precedence import tied_sets
 from paretoplan.solvers.problems.line_balancing.auto.incumbents import LineIncumbents
-from paretoplan.solvers.problems.line_balancing.graphs import tied_sets
 from paretoplan.solvers.problems.line_balancing.instance import NamedLine, packed
 
 

@@ -8,7 +8,7 @@ from paretoplan.solvers.model.arrays import Floats, Genes
 from paretoplan.solvers.pareto.sorting import coarse_to_fine
 from paretoplan.solvers.problems.production.auto.bounds import relaxation
 from paretoplan.solvers.problems.production.auto.bounds.relaxation import Cut, Relaxation
-from paretoplan.solvers.problems.production.auto.front_merge import MergedFront
+from paretoplan.solvers.problems.production.auto.merged_front import MergedFront
 from paretoplan.solvers.problems.production.auto.programme import leading_objective, programme_of
 from paretoplan.solvers.problems.production.instance import (
     COST,

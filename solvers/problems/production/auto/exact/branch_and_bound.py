@@ -14,7 +14,7 @@ from paretoplan.solvers.problems.production.auto.components import Component
 from paretoplan.solvers.problems.production.auto.exact.lattice_search import Answer, Effort, find_point
 from paretoplan.solvers.problems.production.auto.programme import has_large_orders, leading_objective, programme_of
 from paretoplan.solvers.problems.production.instance import ProductionInstance
-from paretoplan.solvers.problems.production.values import point_of
+from paretoplan.solvers.problems.production.kernels import point_of
 from paretoplan.solvers.search.region import NO_CAP, Certificate, empty_box
 from paretoplan.solvers.search.run import Run
 

@@ -5,7 +5,7 @@ from collections.abc import Iterator
 
 from paretoplan.solvers.problems.production.auto.components import Component
 from paretoplan.solvers.problems.production.auto.exact.box_solver import ComponentSolver
-from paretoplan.solvers.problems.production.auto.front_merge import MergedFront
+from paretoplan.solvers.problems.production.auto.merged_front import MergedFront
 from paretoplan.solvers.problems.production.auto.programme import has_large_orders
 from paretoplan.solvers.search.box_search import BoxSearch
 from paretoplan.solvers.search.run import Run

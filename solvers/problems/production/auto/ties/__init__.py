@@ -15,8 +15,8 @@ from paretoplan.solvers.pareto.sorting import coarse_to_fine, thinned_rows
 from paretoplan.solvers.problems.production.auto.exact import branch_and_bound
 from paretoplan.solvers.problems.production.auto.exact.branch_and_bound import BranchAndBound
 from paretoplan.solvers.problems.production.auto.exact.lattice_search import Effort
-from paretoplan.solvers.problems.production.auto.front_merge import MergedFront
 from paretoplan.solvers.problems.production.auto.heuristic.state import index_of
+from paretoplan.solvers.problems.production.auto.merged_front import MergedFront
 from paretoplan.solvers.problems.production.auto.programme import has_large_orders, has_twin_machines
 from paretoplan.solvers.problems.production.auto.ties.descent import Cursor, descend
 from paretoplan.solvers.problems.production.auto.ties.enumeration import improve, new_workspace
@@ -29,7 +29,7 @@ from paretoplan.solvers.problems.production.instance import (
     NamedInstance,
     ProductionInstance,
 )
-from paretoplan.solvers.problems.production.values import point_of
+from paretoplan.solvers.problems.production.kernels import point_of
 from paretoplan.solvers.search.incumbents import Incumbents
 from paretoplan.solvers.search.region import NO_CAP
 from paretoplan.solvers.search.run import Run

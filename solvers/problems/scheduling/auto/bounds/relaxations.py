@@ -6,8 +6,10 @@ from bisect import bisect_left
 import numpy as np
 
 from paretoplan.solvers.model.arrays import Floats, Ints
+from paretoplan.solvers.plant.availability import FOREVER
+from paretoplan.solvers.problems.scheduling.auto.scope import BATCH_PLANT
 from paretoplan.solvers.problems.scheduling.instance import NamedInstance
-from paretoplan.solvers.problems.scheduling.tables import (
+from paretoplan.solvers.problems.scheduling.instance.tables import (
     CHANGEOVER_TIME,
     COST,
     LATE_ORDERS,
@@ -18,10 +20,14 @@ from paretoplan.solvers.problems.scheduling.tables import (
     TOTAL_SURPLUS,
     columns,
 )
-from paretoplan.solvers.problems.scheduling.timeline import FOREVER
 
 # Keeps a sum of floats from rounding up past the whole number that it bounds.
 _SAFETY = 1 - 1e-10
+
+
+def supports(named: NamedInstance) -> bool:
+    """A field may loosen a rule as well as add one, so no bound is taken for a problem with an unknown field."""
+    return BATCH_PLANT.covers(named.plant.problem)
 
 
 def lower_bounds(named: NamedInstance) -> Ints:

@@ -4,9 +4,9 @@ from paretoplan.solvers.compiled.helpers import helper, inline_helper
 from paretoplan.solvers.compiled.records import Records
 from paretoplan.solvers.compiled.rng import random_below
 from paretoplan.solvers.model.arrays import Ints, Words
+from paretoplan.solvers.plant.availability import FOREVER
 from paretoplan.solvers.problems.scheduling.auto.evaluation.state import SIGNPOSTS, Batch, Queues
-from paretoplan.solvers.problems.scheduling.tables import NONE, Mode, Recipe
-from paretoplan.solvers.problems.scheduling.timeline import FOREVER
+from paretoplan.solvers.problems.scheduling.instance.tables import NONE, Mode, Recipe
 
 # A place is near enough after this many steps towards it.
 _MAX_WALK = 64

@@ -10,7 +10,7 @@ import numpy as np
 
 from paretoplan.solvers.compiled.records import Records, new_record, new_records
 from paretoplan.solvers.model.arrays import Ints
-from paretoplan.solvers.problems.scheduling.tables import (
+from paretoplan.solvers.problems.scheduling.instance.tables import (
     Arrival,
     Mode,
     Output,

@@ -2,11 +2,11 @@
 
 from paretoplan.solvers.compiled.helpers import helper, inline_helper
 from paretoplan.solvers.compiled.records import Records
+from paretoplan.solvers.plant.availability import FOREVER
 from paretoplan.solvers.problems.scheduling.auto.evaluation.queues import lift, touch
 from paretoplan.solvers.problems.scheduling.auto.evaluation.state import Batch, Cursor, Queues, Supplies, Supply
-from paretoplan.solvers.problems.scheduling.rules import sort_arrivals
-from paretoplan.solvers.problems.scheduling.tables import NONE, Arrival
-from paretoplan.solvers.problems.scheduling.timeline import FOREVER
+from paretoplan.solvers.problems.scheduling.instance.tables import NONE, Arrival
+from paretoplan.solvers.problems.scheduling.kernels import sort_arrivals
 
 
 @inline_helper

@@ -3,10 +3,10 @@
 import numpy as np
 
 from paretoplan.solvers.model.arrays import Genes, Ints
-from paretoplan.solvers.problems.scheduling.auto.evaluation import trial
+from paretoplan.solvers.problems.scheduling.auto.evaluation import incremental
 from paretoplan.solvers.problems.scheduling.auto.evaluation.state import SIGNPOSTS, new_schedule
 from paretoplan.solvers.problems.scheduling.instance import NamedInstance
-from paretoplan.solvers.problems.scheduling.tables import MEASURES, NONE, columns
+from paretoplan.solvers.problems.scheduling.instance.tables import MEASURES, NONE, columns
 
 _ALL_MEASURES = np.arange(MEASURES)
 # Up to this length, insertion sort is quicker than a call to NumPy.
@@ -26,20 +26,20 @@ class WorkingSchedule:
             table[:] = empty
         self.cursor.late_commodities, self.cursor.signpost_span = 0, 1
         self.cursor.stamp += 1
-        trial.fill(self.instance, self.schedule, genome[genome != NONE].astype(np.int64))
+        incremental.fill(self.instance, self.schedule, genome[genome != NONE].astype(np.int64))
         self._sort_arrivals()
-        trial.settle(self.instance, self.schedule, np.inf)
-        trial.commit(self.instance, self.schedule)
+        incremental.settle(self.instance, self.schedule, np.inf)
+        incremental.commit(self.instance, self.schedule)
 
     def values(self) -> Ints:
         """By measure."""
         values = np.zeros(MEASURES, np.int64)
-        trial.read_values(self.instance, self.schedule, _ALL_MEASURES, values)
+        incremental.read_values(self.instance, self.schedule, _ALL_MEASURES, values)
         return values
 
     def genome(self) -> Genes:
         genome = np.empty(self.cursor.max_batches, np.int32)
-        trial.write_genome(self.schedule.queues, len(self.instance.resources), genome)
+        incremental.write_genome(self.schedule.queues, len(self.instance.resources), genome)
         return genome
 
     def _sort_arrivals(self) -> None:

@@ -11,11 +11,13 @@ import numpy as np
 
 from paretoplan.solvers.compiled.records import new_record, new_records
 from paretoplan.solvers.model.arrays import Flags, Genes, Ints
-from paretoplan.solvers.problems.scheduling.auto.exact import labels
-from paretoplan.solvers.problems.scheduling.auto.exact.labels import Digit, Label, Labelling, Lookahead, Progress
-from paretoplan.solvers.problems.scheduling.auto.shared import SharedState
+from paretoplan.solvers.plant.availability import FOREVER
+from paretoplan.solvers.problems.scheduling.auto.exact import labelling
+from paretoplan.solvers.problems.scheduling.auto.exact.labelling import Digit, Label, Labelling, Lookahead, Progress
+from paretoplan.solvers.problems.scheduling.auto.incumbents import SharedState
+from paretoplan.solvers.problems.scheduling.auto.scope import BATCH_PLANT
 from paretoplan.solvers.problems.scheduling.instance import NamedInstance
-from paretoplan.solvers.problems.scheduling.tables import (
+from paretoplan.solvers.problems.scheduling.instance.tables import (
     LATE_ORDERS,
     MEASURES,
     NONE,
@@ -27,7 +29,6 @@ from paretoplan.solvers.problems.scheduling.tables import (
     layout_of,
     most_arrivals,
 )
-from paretoplan.solvers.problems.scheduling.timeline import FOREVER
 
 # Beyond this many multisets of batches, the labels would hardly ever fit in their memory.
 _MAX_MULTISETS = 2**24
@@ -44,7 +45,8 @@ def supports(named: NamedInstance) -> bool:
     instance = named.instance
     most = columns(instance.recipes).most
     return bool(
-        named.sees_every_plan
+        BATCH_PLANT.covers(named.plant.problem)
+        and named.sees_every_plan
         and most.sum() <= _MAX_BATCHES
         and math.prod((most + 1).tolist()) <= _MAX_MULTISETS
         and np.count_nonzero(most[columns(instance.modes).recipe]) <= _MAX_MODES
@@ -66,13 +68,13 @@ class DynamicProgramme:
             if seen != shared.incumbents.version:
                 seen, known = shared.incumbents.version, self._known()
             before = search.progress.in_hand
-            status = labels.extend(instance, search, known, _SLICE_EFFORT)
+            status = labelling.extend(instance, search, known, _SLICE_EFFORT)
             shared.run.count(search.progress.in_hand - before)
-            if status == labels.FOUND:
+            if status == labelling.FOUND:
                 shared.incumbents.replace(search.bound[shared.named.goals], self._genome(search))
                 shared.report_in_time()
-            elif status != labels.PAUSED:
-                self.exhausted = status == labels.EXHAUSTED and shared.incumbents.complete
+            elif status != labelling.PAUSED:
+                self.exhausted = status == labelling.EXHAUSTED and shared.incumbents.complete
                 return
             yield
 

@@ -12,8 +12,8 @@ import numpy as np
 
 from paretoplan.solvers.model.arrays import Floats, Genes
 from paretoplan.solvers.pareto.sorting import normalised
-from paretoplan.solvers.problems.scheduling.auto.shared import SharedState
-from paretoplan.solvers.problems.scheduling.tables import LATE_ORDERS, MAKESPAN, MEASURES, TARDINESS
+from paretoplan.solvers.problems.scheduling.auto.incumbents import SharedState
+from paretoplan.solvers.problems.scheduling.instance.tables import LATE_ORDERS, MAKESPAN, MEASURES, TARDINESS
 
 # The relative length of a run to an end. Planners look first at the end where nothing is late.
 _END_LENGTHS = {TARDINESS: 5.0, LATE_ORDERS: 5.0, MAKESPAN: 2.5}

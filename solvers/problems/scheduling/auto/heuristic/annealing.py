@@ -13,10 +13,16 @@ from paretoplan.solvers.compiled.records import Records
 from paretoplan.solvers.compiled.rng import random_unit
 from paretoplan.solvers.model.arrays import Floats, Genes, Ints, Words
 from paretoplan.solvers.pareto.archive import Archive, is_covered, offer
+from paretoplan.solvers.problems.scheduling.auto.evaluation.incremental import (
+    commit,
+    read_values,
+    settle,
+    undo,
+    write_genome,
+)
 from paretoplan.solvers.problems.scheduling.auto.evaluation.state import COMMITTED, NOW, Schedule, Tally
-from paretoplan.solvers.problems.scheduling.auto.evaluation.trial import commit, read_values, settle, undo, write_genome
 from paretoplan.solvers.problems.scheduling.auto.heuristic.moves import Mix, propose
-from paretoplan.solvers.problems.scheduling.tables import (
+from paretoplan.solvers.problems.scheduling.instance.tables import (
     CHANGEOVER_TIME,
     COST,
     LATE_ORDERS,
@@ -90,11 +96,11 @@ def _record(instance: SchedulingInstance, schedule: Schedule, annealing: Anneali
     for goal in range(len(annealing.goals)):
         annealing.point[goal] = annealing.values[goal]
     if len(annealing.goals) > 2:
-        queues.cursor.effort += archive.size[0] >> 2
+        queues.cursor.effort += archive.tally.points >> 2
     if not is_covered(archive, annealing.point):
         write_genome(queues, len(instance.resources), annealing.genome)
         offer(archive, annealing.point, annealing.genome)
-        queues.cursor.effort += queues.tally.batches + (len(annealing.genome) >> 4) + archive.size[0]
+        queues.cursor.effort += queues.tally.batches + (len(annealing.genome) >> 4) + archive.tally.points
     return 2 * (queues.cursor.effort - started)
 
 

@@ -10,9 +10,9 @@ from paretoplan.solvers.compiled.helpers import helper, inline_helper
 from paretoplan.solvers.compiled.jit import lean_kernel
 from paretoplan.solvers.compiled.records import Records
 from paretoplan.solvers.model.arrays import Flags, Ints
-from paretoplan.solvers.problems.scheduling.auto.heuristic.jobs import Jobs
-from paretoplan.solvers.problems.scheduling.tables import NONE
-from paretoplan.solvers.problems.scheduling.timeline import FOREVER
+from paretoplan.solvers.plant.availability import FOREVER
+from paretoplan.solvers.problems.scheduling.auto.heuristic.parallel_machines import Jobs
+from paretoplan.solvers.problems.scheduling.instance.tables import NONE
 
 # How many positions away a move may reach, on the job's own machine and around the same moment on another.
 _REACH, _REACH_ACROSS = 64, 3

@@ -13,9 +13,9 @@ from paretoplan.solvers.compiled.helpers import helper
 from paretoplan.solvers.compiled.jit import lean_kernel
 from paretoplan.solvers.compiled.records import Records
 from paretoplan.solvers.model.arrays import Floats, Genes, Ints
+from paretoplan.solvers.plant.availability import FOREVER
 from paretoplan.solvers.problems.scheduling.auto.move_sizes import MoveSizes
-from paretoplan.solvers.problems.scheduling.rules import block_end, is_misfit
-from paretoplan.solvers.problems.scheduling.tables import (
+from paretoplan.solvers.problems.scheduling.instance.tables import (
     COST,
     MAX_SURPLUS,
     NONE,
@@ -24,7 +24,7 @@ from paretoplan.solvers.problems.scheduling.tables import (
     columns,
     filled,
 )
-from paretoplan.solvers.problems.scheduling.timeline import FOREVER
+from paretoplan.solvers.problems.scheduling.kernels import block_end, is_misfit
 
 # The modes that one schedule may weigh in all. Beyond that, each batch looks at an even sample of its modes.
 _MAX_CANDIDATES = 6_000_000

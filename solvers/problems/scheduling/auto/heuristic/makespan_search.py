@@ -7,7 +7,8 @@ import numpy as np
 from paretoplan.solvers.compiled.records import new_record
 from paretoplan.solvers.compiled.rng import new_rng
 from paretoplan.solvers.model.arrays import Ints, Words
-from paretoplan.solvers.problems.scheduling.auto.heuristic.jobs import Jobs, genome_of, sequences_of
+from paretoplan.solvers.plant.availability import FOREVER
+from paretoplan.solvers.problems.scheduling.auto.heuristic.parallel_machines import Jobs, genome_of, sequences_of
 from paretoplan.solvers.problems.scheduling.auto.heuristic.ruin_recreate import (
     MAX_STRING,
     MAX_STRINGS,
@@ -16,10 +17,10 @@ from paretoplan.solvers.problems.scheduling.auto.heuristic.ruin_recreate import 
     Search,
     ruin_and_recreate,
 )
-from paretoplan.solvers.problems.scheduling.auto.shared import MAKESPAN_STREAM, SharedState
+from paretoplan.solvers.problems.scheduling.auto.incumbents import MAKESPAN_STREAM, SharedState
+from paretoplan.solvers.problems.scheduling.auto.scope import BATCH_PLANT
 from paretoplan.solvers.problems.scheduling.instance import NamedInstance
-from paretoplan.solvers.problems.scheduling.tables import MAKESPAN, NONE
-from paretoplan.solvers.problems.scheduling.timeline import FOREVER
+from paretoplan.solvers.problems.scheduling.instance.tables import MAKESPAN, NONE
 
 # Temperatures, in mean blocks, and the penalty on ending late, at the start and the end of a run.
 _HOT, _COLD = 0.7, 0.15
@@ -33,7 +34,7 @@ _SAVING = 3
 
 
 def supports(named: NamedInstance) -> bool:
-    return MAKESPAN in named.goals
+    return BATCH_PLANT.covers(named.plant.problem) and MAKESPAN in named.goals
 
 
 def steps(shared: SharedState, jobs: Jobs, thread: int) -> Iterator[None]:

@@ -10,6 +10,7 @@ from paretoplan.solvers.compiled.helpers import helper, inline_helper
 from paretoplan.solvers.compiled.records import Records, new_record
 from paretoplan.solvers.compiled.rng import random_below, random_unit
 from paretoplan.solvers.model.arrays import Ints, Words
+from paretoplan.solvers.plant.availability import FOREVER
 from paretoplan.solvers.problems.scheduling.auto.evaluation.queues import cheapest_place, lift, locate, mode_on, put
 from paretoplan.solvers.problems.scheduling.auto.evaluation.state import (
     MAX_RUN,
@@ -26,8 +27,7 @@ from paretoplan.solvers.problems.scheduling.auto.evaluation.supplies import (
     retire,
     short_commodity,
 )
-from paretoplan.solvers.problems.scheduling.tables import NONE, Commodity, Maker, SchedulingInstance, columns
-from paretoplan.solvers.problems.scheduling.timeline import FOREVER
+from paretoplan.solvers.problems.scheduling.instance.tables import NONE, Commodity, Maker, SchedulingInstance, columns
 
 # How many of a commodity's batches are looked at to find one near a moment.
 _NEARBY_ARRIVALS = 16

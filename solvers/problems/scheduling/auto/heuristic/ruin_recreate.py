@@ -16,9 +16,9 @@ from paretoplan.solvers.compiled.helpers import helper, inline_helper
 from paretoplan.solvers.compiled.jit import lean_kernel
 from paretoplan.solvers.compiled.rng import random_below, random_unit
 from paretoplan.solvers.model.arrays import Ints, Words
-from paretoplan.solvers.problems.scheduling.auto.heuristic.jobs import Jobs
-from paretoplan.solvers.problems.scheduling.tables import NONE
-from paretoplan.solvers.problems.scheduling.timeline import FOREVER
+from paretoplan.solvers.plant.availability import FOREVER
+from paretoplan.solvers.problems.scheduling.auto.heuristic.parallel_machines import Jobs
+from paretoplan.solvers.problems.scheduling.instance.tables import NONE
 
 # Small ruins keep rounds quick, and larger ones are hardly ever accepted.
 MAX_STRINGS, MAX_STRING = 3, 3

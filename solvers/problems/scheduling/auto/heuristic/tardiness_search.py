@@ -7,13 +7,14 @@ import numpy as np
 from paretoplan.solvers.compiled.records import new_record, new_records
 from paretoplan.solvers.compiled.rng import new_rng
 from paretoplan.solvers.model.arrays import Ints
+from paretoplan.solvers.plant.availability import FOREVER
 from paretoplan.solvers.problems.scheduling.auto.heuristic.block_moves import Place, Scan, Sequences, retime
-from paretoplan.solvers.problems.scheduling.auto.heuristic.iterated_search import Control, Search, iterate
-from paretoplan.solvers.problems.scheduling.auto.heuristic.jobs import Jobs, genome_of, sequences_of
-from paretoplan.solvers.problems.scheduling.auto.shared import TARDINESS_STREAM, SharedState
+from paretoplan.solvers.problems.scheduling.auto.heuristic.iterated_local_search import Control, Search, iterate
+from paretoplan.solvers.problems.scheduling.auto.heuristic.parallel_machines import Jobs, genome_of, sequences_of
+from paretoplan.solvers.problems.scheduling.auto.incumbents import TARDINESS_STREAM, SharedState
+from paretoplan.solvers.problems.scheduling.auto.scope import BATCH_PLANT
 from paretoplan.solvers.problems.scheduling.instance import NamedInstance
-from paretoplan.solvers.problems.scheduling.tables import TARDINESS, columns
-from paretoplan.solvers.problems.scheduling.timeline import FOREVER
+from paretoplan.solvers.problems.scheduling.instance.tables import TARDINESS, columns
 
 # `Scan.allowance` and `Scan.total_allowance`, as shares of the mean setup.
 _ALLOWANCES = 0.2, 0.5
@@ -22,7 +23,7 @@ _MAX_PLAIN_BLOCK = 1
 
 
 def supports(named: NamedInstance, jobs: Jobs) -> bool:
-    return TARDINESS in named.goals and _due_dates(named, jobs) is not None
+    return BATCH_PLANT.covers(named.plant.problem) and TARDINESS in named.goals and _due_dates(named, jobs) is not None
 
 
 def _due_dates(named: NamedInstance, jobs: Jobs) -> tuple[Ints, Ints] | None:

@@ -1,1 +1,0 @@
-"""Reading people's files as problems, and writing fronts and plans as files."""

@@ -1,0 +1,1 @@
+"""What timed problems share: moments, calendars, shifts, downtime, changeover tables and precedence."""

@@ -1,0 +1,76 @@
+"""A problem's moments, which are numbers or dates, as whole steps of time from its start."""
+
+import math
+from collections.abc import Iterable, Iterator, Sequence
+from fractions import Fraction
+from functools import cache
+from typing import NamedTuple
+
+from paretoplan.solvers.model.scale import Scale, as_meant
+from paretoplan.solvers.plant.availability import Availability, Shifts
+from paretoplan.solvers.plant.calendar import MAX_WEEKS, WEEK, PlantClock, WeekPattern, week_pattern
+from paretoplan.solvers.plant.fields import PlantResource
+
+
+class PlacedMoment(NamedTuple):
+    # Where it stands in the document.
+    path: tuple[str | int, ...]
+    given: float | str
+    # Whether a date there means the end of that day.
+    day_end: bool = False
+
+
+def moments_of_resources(resources: Sequence[PlantResource]) -> Iterator[PlacedMoment]:
+    for position, resource in enumerate(resources):
+        yield PlacedMoment(("resources", position, "available_from"), resource.available_from)
+        for number, period in enumerate(resource.downtime):
+            yield PlacedMoment(("resources", position, "downtime", number, "start"), period.start)
+            yield PlacedMoment(("resources", position, "downtime", number, "end"), period.end, day_end=True)
+
+
+def grains_and_reach(
+    moments: Iterable[PlacedMoment], clock: PlantClock | None, has_shifts: bool
+) -> tuple[list[float], float]:
+    """What a scale of time needs to know: the numbers that its step must divide, and how far the moments reach."""
+    distinct = {(moment.given, moment.day_end) for moment in moments}
+    grains = [given for given, _ in distinct if not isinstance(given, str)]
+    reach = max(map(abs, grains), default=0)
+    if clock:
+        seconds = [clock.seconds(given, day_end=day_end) for given, day_end in distinct if isinstance(given, str)]
+        if has_shifts:
+            seconds += [clock.shift_grain(), MAX_WEEKS * WEEK]
+        grains.append(math.gcd(*seconds) / clock.unit_seconds)
+        reach += max(map(abs, seconds), default=0) / clock.unit_seconds
+    return grains, reach
+
+
+class Moments:
+    """Where a step does not divide a moment, it is rounded in favour of work."""
+
+    def __init__(self, clock: PlantClock | None, times: Scale) -> None:
+        self._clock, self._step = clock, times.step
+        self.earliest, self.latest, self._shifts = cache(self._earliest), cache(self._latest), cache(self._shifts_of)
+
+    def exact(self, given: float | str, day_end: bool = False) -> Fraction:
+        """In the problem's unit of time."""
+        if not isinstance(given, str):
+            return as_meant(given)
+        assert self._clock is not None
+        return Fraction(self._clock.seconds(given, day_end=day_end), self._clock.unit_seconds)
+
+    def availability(self, resource: PlantResource) -> Availability:
+        downtime = [(self.latest(period.start), self.earliest(period.end, True)) for period in resource.downtime]
+        pattern = week_pattern(resource.shifts) if resource.shifts else None
+        return Availability(downtime, self._shifts(pattern) if pattern else None, resource.pausable)
+
+    def _earliest(self, given: float | str, day_end: bool = False) -> int:
+        """For a moment that work must wait for."""
+        return max(self.exact(given, day_end) // self._step, 0)
+
+    def _latest(self, given: float | str, day_end: bool = False) -> int:
+        """For a moment that work must end by."""
+        return -(-self.exact(given, day_end) // self._step)
+
+    def _shifts_of(self, pattern: WeekPattern) -> Shifts:
+        assert self._clock is not None
+        return Shifts(self._clock, pattern, self._step)

@@ -1,0 +1,1 @@
+"""The tables in which planners keep calendars, shifts, downtime and changeovers."""
