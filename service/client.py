@@ -5,14 +5,17 @@ import time
 import uuid
 from collections.abc import Callable, Iterator, Mapping
 from itertools import count
-from typing import Any, Self
+from typing import TYPE_CHECKING, Any, Self
 from urllib.parse import quote
 
 import httpx
-from pydantic import ValidationError
+from pydantic import BaseModel, ValidationError
 
 from paretoplan.service.documents import DetailedSolution, ErrorDocument, Job, JobFront, JobPage
 from paretoplan.service.loopback import is_loopback
+
+if TYPE_CHECKING:
+    from paretoplan.solvers import Problem
 
 DEFAULT_URL = "http://127.0.0.1:8000"
 _WORTH_RETRYING = (429, 502, 503, 504)
@@ -24,14 +27,20 @@ class ServiceError(Exception):
     def __init__(self, message: str, status: int | None = None, problem: ErrorDocument | None = None) -> None:
         super().__init__(message)
         self.status = status
+        """The HTTP status."""
         self.errors = problem.errors if problem else []
+        """The faults of a refused input, each with a `pointer`, a `code` and a `message`."""
 
 
 class Client:
-    """`url` and `api_key` default to PARETOPLAN_URL and PARETOPLAN_API_KEY.
+    """A connection to a running service. Every method raises `ServiceError` when its request fails.
 
-    A request that meets an unreachable or busy service is sent again up to `retries` times. That never doubles a job,
-    since every submit carries an idempotency key.
+    Args:
+        url: By default `PARETOPLAN_URL`, or else `http://127.0.0.1:8000`.
+        api_key: By default `PARETOPLAN_API_KEY`.
+        retries: How often a request is sent again when the service is unreachable or answers 429, 502, 503 or 504.
+            That never doubles a job, since every submit carries an idempotency key.
+        timeout: Seconds to wait for each answer.
     """
 
     def __init__(
@@ -57,25 +66,41 @@ class Client:
         self.close()
 
     def close(self) -> None:
+        """Closes the connection, as the end of a `with` block does."""
         self._http.close()
 
     def submit(
-        self, request: Mapping[str, Any], *, idempotency_key: str | None = None, priority: int | None = None
+        self, request: "Mapping[str, Any] | Problem", *, idempotency_key: str | None = None, priority: int | None = None
     ) -> Job:
-        """Takes a job request or a bare problem. Give a key of your own to be safe across your program's restarts."""
-        body: dict[str, Any] = {"problem": dict(request)} if "type" in request else dict(request)
+        """Makes a job, and returns without waiting for it.
+
+        Args:
+            request: A problem, typed or as a dict, or a job request. The request's `problem` may be typed too, and
+                its `solver` may be `SolverSettings`.
+            idempotency_key: Give one of your own to be safe across your program's restarts.
+            priority: Among your own waiting jobs, a higher one starts first.
+        """
+        fields = {name: _plain(value) for name, value in _plain(request).items()}
+        body = {"problem": fields} if "type" in fields else fields
         if priority is not None:
             body["priority"] = priority
         headers = {"Idempotency-Key": idempotency_key or uuid.uuid4().hex}
         return Job.model_validate_json(self._call("POST", "/v1/jobs", json=body, headers=headers))
 
     def job(self, job_id: str) -> Job:
+        """The job as it is now."""
         return Job.model_validate_json(self._call("GET", _path(job_id)))
 
     def wait(
         self, job_id: str, *, timeout: float | None = None, on_progress: Callable[[Job], None] | None = None
     ) -> Job:
-        """The job once it has ended, in any status. Raises TimeoutError after `timeout` seconds; the job runs on."""
+        """The job once it has ended, in any status.
+
+        Args:
+            job_id: The job's `id`.
+            timeout: After this many seconds `TimeoutError` is raised, and the job runs on.
+            on_progress: Is called with the job about twice a second.
+        """
         deadline = time.monotonic() + (float("inf") if timeout is None else timeout)
         while True:
             hold = max(min(0.5 if on_progress else 30, self._timeout / 2, deadline - time.monotonic()), 0)
@@ -90,7 +115,7 @@ class Client:
     def jobs(
         self, *, status: str | None = None, problem_type: str | None = None, labels: Mapping[str, str] | None = None
     ) -> Iterator[Job]:
-        """Newest first; further pages are fetched as they are needed."""
+        """Your jobs that match every filter given, newest first. Further pages are fetched as they are needed."""
         filters = {"status": status, "type": problem_type, "label": [f"{k}:{v}" for k, v in (labels or {}).items()]}
         cursor: str | None = ""
         while cursor is not None:
@@ -99,9 +124,11 @@ class Client:
             cursor = page.next_cursor
 
     def front(self, job_id: str, *, plans: bool = True) -> JobFront:
+        """The job's front, or the best so far while it runs. `plans=False` leaves the plans out."""
         return JobFront.model_validate_json(self._call("GET", _path(job_id, "/front"), params={"plans": plans}))
 
     def solution(self, job_id: str, number: int) -> DetailedSolution:
+        """One solution with its details. `number` is its `id` in the front."""
         return DetailedSolution.model_validate_json(self._call("GET", _path(job_id, f"/solutions/{number}")))
 
     def handout(self, job_id: str, number: int, *, revision: str | None = None) -> bytes:
@@ -112,11 +139,18 @@ class Client:
     def pick(
         self, job_id: str, *, weights: Mapping[str, float] | None = None, limits: Mapping[str, float] | None = None
     ) -> DetailedSolution:
-        """The best solution within the limits: by the weights, or the knee when there are none."""
+        """The best solution within the limits: by the weights, or the knee when there are none.
+
+        Args:
+            job_id: The job's `id`.
+            weights: As for `paretoplan.solvers.pick`.
+            limits: By objective, the worst acceptable value.
+        """
         body = {"weights": dict(weights or {}), "limits": dict(limits or {})}
         return DetailedSolution.model_validate_json(self._call("POST", _path(job_id, "/pick"), json=body))
 
     def stop(self, job_id: str) -> Job:
+        """Ends the job, which keeps its best front so far."""
         return Job.model_validate_json(self._call("POST", _path(job_id, "/stop")))
 
     def _call(self, method: str, path: str, **arguments: Any) -> bytes:
@@ -136,6 +170,15 @@ class Client:
         if not response.is_success:
             raise _refusal(response)
         return response.content
+
+
+def _plain(value: object) -> Any:
+    if not isinstance(value, BaseModel):
+        return value
+    # Imported here so that a program that sends only dicts need not load the solvers.
+    from paretoplan.solvers.model.validation import as_document
+
+    return as_document(value)
 
 
 def _path(job_id: str, rest: str = "") -> str:

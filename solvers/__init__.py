@@ -5,6 +5,7 @@ from paretoplan.solvers.model.file_format import Imported
 from paretoplan.solvers.model.front import Front, Progress, Solution
 from paretoplan.solvers.model.problem import Evaluation, Objective, Problem, Violation
 from paretoplan.solvers.model.settings import SolverSettings
+from paretoplan.solvers.pareto.picking import pick
 from paretoplan.solvers.problems.importing import import_problem
 from paretoplan.solvers.problems.parsing import evaluate, parse_problem
 from paretoplan.solvers.search.checked_front import SolverError
@@ -26,5 +27,6 @@ __all__ = [
     "evaluate",
     "import_problem",
     "parse_problem",
+    "pick",
     "solve",
 ]

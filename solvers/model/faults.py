@@ -16,8 +16,11 @@ class Fault:
     """One thing wrong with the input: where (a JSON pointer), what kind, and how to mend it."""
 
     pointer: str
+    """Its place, such as `/orders/3/commodity`."""
     code: str
+    """Its kind, for programs."""
     message: str
+    """Its cause and remedy, for people."""
 
     def under(self, prefix: str) -> "Fault":
         return replace(self, pointer=prefix + self.pointer)
@@ -27,7 +30,8 @@ class InvalidInput(ValueError):
     """The input cannot be used; `faults` lists every cause."""
 
     def __init__(self, faults: Iterable[Fault]) -> None:
-        self.faults = list(islice(faults, MAX_FAULTS))
+        self.faults: list[Fault] = list(islice(faults, MAX_FAULTS))
+        """Up to 1,000."""
         super().__init__(self.faults)
 
     def __str__(self) -> str:

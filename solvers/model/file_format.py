@@ -12,9 +12,11 @@ class Imported:
     """A problem document, which may still lack fields that the format cannot hold, and what its reader noticed."""
 
     problem: dict[str, Any]
+    """The document, for `parse_problem`."""
     warnings: list[str] = field(default_factory=list)
-    # How a spreadsheet was read; `import_problem` takes it back corrected.
+    """What was left out, converted or assumed."""
     tables: list[Any] = field(default_factory=list, compare=False)
+    """How a spreadsheet was read; `import_problem` takes it back corrected."""
 
 
 @dataclass(frozen=True)

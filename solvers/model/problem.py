@@ -5,7 +5,7 @@ from collections.abc import Callable, Collection, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import TYPE_CHECKING, Any, ClassVar, Literal, NamedTuple
 
-from pydantic import PrivateAttr
+from pydantic import ConfigDict, PrivateAttr
 
 from paretoplan.solvers.model.encodings import EncodingKind
 from paretoplan.solvers.model.faults import Fault, did_you_mean, listed, pointer, quoted
@@ -17,8 +17,12 @@ Plan = Any
 
 
 class Objective(NamedTuple):
+    """A measure that a search optimises."""
+
     name: str
+    """Its key in a solution's `objectives`."""
     sense: Literal["min", "max"] = "min"
+    """Whether it is minimised or maximised."""
 
 
 def signs_of(goals: Sequence[Objective]) -> list[float]:
@@ -44,18 +48,26 @@ class Size(NamedTuple):
     advice: str = "Split the problem."
 
 
+def _require_type(schema: dict[str, Any]) -> None:
+    """In Python the class says the type, but a document must name it."""
+    schema["properties"]["type"].pop("default", None)
+    schema["required"] = list(dict.fromkeys(["type", *schema.get("required", ())]))
+
+
 class Problem(StrictModel, ABC):
-    """A valid problem, as `parse_problem` returns it. Its fields are those of the JSON document.
+    """What `parse_problem` returns, and the base of the typed problems. Its fields are those of the JSON document.
 
     The fields, `warnings` and `goals` are public. The other methods are for the solvers, and may change.
     """
+
+    model_config = ConfigDict(json_schema_extra=_require_type)
 
     type: str
     _warnings: list[str] = PrivateAttr(default_factory=list)
 
     @property
     def warnings(self) -> list[str]:
-        """What was changed or ignored while the problem was read."""
+        """What `parse_problem` changed or ignored while it read the problem."""
         return self._warnings
 
     @abstractmethod
@@ -99,9 +111,13 @@ class Violation:
     """A broken rule: where in the plan, which rule, and by how much when it has a size."""
 
     pointer: str
+    """A JSON pointer into the plan."""
     code: str
+    """The rule, for programs."""
     message: str
+    """What is broken, for people."""
     amount: float | None = None
+    """By how much, when that has a size."""
 
 
 class Assessment(NamedTuple):
@@ -112,10 +128,16 @@ class Assessment(NamedTuple):
 
 @dataclass(frozen=True)
 class Evaluation:
+    """The checker's verdict on one plan."""
+
     feasible: bool
+    """Whether the plan keeps every rule."""
     objectives: dict[str, float]
+    """The values by name. A plan that is too broken to have values has none."""
     violations: list[Violation]
+    """The rules that it breaks, up to 1,000."""
     details: dict[str, Any]
+    """What the floor needs, such as a schedule. Each entry is a single value or a list of flat rows."""
 
 
 class Checker(ABC):

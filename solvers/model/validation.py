@@ -24,6 +24,9 @@ Path = tuple[str | int, ...]
 
 # Each takes about a kilobyte once it is read.
 _MAX_ERRORS_READ = 100_000
+# No model lies this deep in a valid document, and an invalid one must not exhaust the stack.
+_MAX_DEPTH = 16
+_SCALARS = frozenset({int, float, str})
 
 STRICT = ConfigDict(extra="forbid", strict=True, allow_inf_nan=False, use_attribute_docstrings=True)
 
@@ -70,6 +73,25 @@ def validated(adapter: TypeAdapter[Parsed], document: object) -> Parsed:
         return adapter.validate_python(document)
     except ValidationError as error:
         raise InvalidInput(faults_of(errors_of(error), document, adapter)) from None
+
+
+def as_document(value: object, depth: int = _MAX_DEPTH) -> Any:
+    """Models as plain JSON values, with all that was put into them. `model_dump` drops what a model does not expect."""
+    if isinstance(value, BaseModel):
+        value = {name: each for name, each in vars(value).items() if _is_given(value, name, each)}
+    if depth and isinstance(value, dict):
+        return {key: as_document(each, depth - 1) for key, each in value.items()}
+    if depth and isinstance(value, list) and not _SCALARS.issuperset(map(type, value)):
+        return [as_document(each, depth - 1) for each in value]
+    return value
+
+
+def _is_given(model: BaseModel, name: str, value: object) -> bool:
+    if name == "type" or name in model.model_fields_set:
+        return True
+    # A default list or map may have been filled in place.
+    field = type(model).model_fields.get(name)
+    return field is not None and value != field.get_default(call_default_factory=True)
 
 
 def errors_of(error: ValidationError) -> list[ErrorDetails]:

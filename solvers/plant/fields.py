@@ -39,12 +39,17 @@ Ids = Annotated[list[Id], Field(fail_fast=True)]
 
 
 class Downtime(StrictModel):
+    """A period in which a resource cannot work."""
+
     start: Moment
+    """A time from the plan's start or, with a calendar, an ISO date or date-time."""
     end: Moment
     """A date means the end of that day."""
 
 
 class WeeklyShift(StrictModel):
+    """Working time that repeats every week."""
+
     days: list[Weekday] = Field(default=list(WEEKDAYS), min_length=1, max_length=7)
     """The days on which the shift starts."""
     start: str
@@ -55,19 +60,25 @@ class WeeklyShift(StrictModel):
 
 class PlantResource(StrictModel):
     id: Id
+    """The name by which recipes refer to it."""
     available_from: MomentOrZero = 0
     last_family: Id | None = None
     """What it ran last. Without this, its first batch needs no changeover."""
     downtime: Annotated[list[Downtime], FailFast()] = Field(default_factory=list)
+    """The periods in which it cannot work. They may overlap."""
     pausable: bool = False
     """Whether downtime may interrupt a changeover and its batch."""
     shifts: list[WeeklyShift] | None = Field(default=None, min_length=1, max_length=50)
     """Needs a calendar. All other time is downtime."""
     description: Description | None = None
+    """Free text, which comes back in details."""
 
 
 class ChangeoverTable(StrictModel):
+    """The time between two batches, by their families."""
+
     families: Ids = Field(min_length=1)
+    """The rows of `times`, and its columns in the same order."""
     times: Annotated[list[Amounts], FailFast()]
     """From the family of the row to the family of the column."""
     resources: Ids | None = Field(default=None, min_length=1)
@@ -75,6 +86,8 @@ class ChangeoverTable(StrictModel):
 
 
 class PlantCalendar(StrictModel):
+    """Ties a plan's times to dates."""
+
     start: str
     """The ISO date or date-time of time 0."""
     unit: TimeUnit

@@ -34,10 +34,18 @@ def import_problem(
     fields: Mapping[str, Any] | None = None,
     tables: object = None,
 ) -> Imported:
-    """Reads a file, detecting its format unless it is given. Raises `InvalidInput` with the cause.
+    """Reads a spreadsheet, a JSON file or a benchmark file as a problem document.
 
-    `fields` replace the problem's own before it is checked. `tables` says how to read a spreadsheet: it is the `tables`
-    of an earlier import, or of its refusal, with corrections.
+    Args:
+        content: The file's bytes.
+        format: The format's name, such as `xlsx` or `alb`. It is detected by default.
+        filename: Helps to detect the format.
+        options: The format's own options, such as `{"date_order": "dmy"}`.
+        fields: These replace the problem's own before it is checked, as in `{"cycle_time": 60}`.
+        tables: How to read a spreadsheet: the `tables` of an earlier import, or of its refusal, with corrections.
+
+    Raises:
+        InvalidInput: The file cannot be read. When a spreadsheet is refused, the error also has `tables`.
     """
     imported = read_file(catalog(), content, format and format.lower(), filename, options or {}, fields or {}, tables)
     return replace(imported, problem=imported.problem | dict(fields or {}))

@@ -1,5 +1,6 @@
 """From a user's JSON documents to a valid problem and plan."""
 
+import pickle
 from collections.abc import Callable, Iterable, Iterator, Mapping
 from copy import copy
 from functools import cache
@@ -21,12 +22,28 @@ from paretoplan.solvers.model.faults import (
 )
 from paretoplan.solvers.model.numbers import NUMBER_FAULT_CODES, json_number, noting_rounding
 from paretoplan.solvers.model.problem import Evaluation, Plan, Problem, ProblemType, Size
-from paretoplan.solvers.model.validation import errors_of, faults_of, path_of, validated
+from paretoplan.solvers.model.validation import as_document, errors_of, faults_of, path_of, validated
 from paretoplan.solvers.problems.registry import TYPE_NAMES, problem_type
+
+# Marks on a problem. As private attributes, pydantic would count them when it compares two problems.
+_PARSED, _ACCEPTED = "_parsed", "_accepted"
 
 
 def parse_problem(document: object, *, limits: Mapping[str, int] | None = None) -> Problem:
-    """Raises `InvalidInput` with every fault. `limits` overrides size limits, as in `{"production.orders": 500}`."""
+    """Checks a problem whole: its fields, the ids that it refers to, its size and its amounts.
+
+    Args:
+        document: A problem as JSON values, or a typed problem, which is left as it is.
+        limits: Replaces size limits, as in `{"production.orders": 500}`.
+
+    Returns:
+        The typed problem, with its `warnings`.
+
+    Raises:
+        InvalidInput: With every fault that was found.
+    """
+    if isinstance(document, Problem):
+        document = as_document(document)
     if not isinstance(document, dict):
         raise InvalidInput([Fault("", "not_an_object", f"A problem is a JSON object, not {quoted(document)}.")])
     kind = _type_of(document)
@@ -34,23 +51,36 @@ def parse_problem(document: object, *, limits: Mapping[str, int] | None = None) 
     lists = (Size(name, len(items), f"/{name}") for name, items in document.items() if isinstance(items, list))
     refuse_if_any(_size_faults(kind, lists, limits or {}))
     adapter: TypeAdapter[Problem] = _adapter(kind.problem)
+    # pydantic would take a model among the items on trust.
+    plain = as_document(document)
     try:
         with noting_rounding() as rounding:
-            problem = adapter.validate_python(document)
+            problem = adapter.validate_python(plain)
     except ValidationError as error:
         errors = errors_of(error)[:MAX_FAULTS]
-        raise InvalidInput(chain(faults_of(errors, document, adapter), _faults_behind(errors, document))) from None
+        raise InvalidInput(chain(faults_of(errors, plain, adapter), _faults_behind(errors, plain))) from None
     refuse_if_any(problem.reference_faults())
     refuse_if_any(_size_faults(kind, problem.sizes(), limits or {}))
     refuse_if_any(problem.value_faults())
     problem.warnings.extend(rounding.warnings())
+    vars(problem)[_PARSED] = _fingerprint(problem), dict(limits or {})
     return problem
 
 
 def parse_accepted_problem(document: dict[str, Any]) -> Problem:
     """Reads a problem that has passed `parse_problem` before, perhaps under wider limits or an earlier release."""
     problem: Problem = _adapter(_type_of(document).problem).validate_python(document)
+    vars(problem)[_ACCEPTED] = True
     return problem
+
+
+def checked_problem(problem: Problem) -> Problem:
+    """The problem if it is as it was parsed. One that was built or changed since is parsed, under the same limits."""
+    marks = getattr(problem, "__dict__", {})
+    fingerprint, limits = marks.get(_PARSED, (None, None))
+    if _ACCEPTED in marks or (fingerprint is not None and fingerprint == _fingerprint(problem)):
+        return problem
+    return parse_problem(problem, limits=limits)
 
 
 def parse_plan(problem: Problem, document: object) -> Plan:
@@ -67,7 +97,16 @@ def parse_plans(problem: Problem, documents: Iterable[object]) -> Iterator[Plan]
 
 
 def evaluate(problem: Problem, plan: object) -> Evaluation:
-    """Says whether a plan is feasible, what it scores and which rules it breaks."""
+    """Says whether a plan is feasible, what it scores and which rules it breaks.
+
+    Args:
+        problem: A typed problem, or what `parse_problem` returned.
+        plan: A solution's `plan`, or one of your own in the same shape.
+
+    Raises:
+        InvalidInput: The problem has faults, or the plan has the wrong shape.
+    """
+    problem = checked_problem(problem)
     parsed = parse_plan(problem, plan)
     checker = problem_type(problem.type).checker(problem)
     violations, values = checker.assess(parsed)
@@ -76,6 +115,14 @@ def evaluate(problem: Problem, plan: object) -> Evaluation:
 
 
 _adapter: Callable[[Any], TypeAdapter[Any]] = cache(TypeAdapter)
+
+
+def _fingerprint(problem: Problem) -> int | None:
+    """Changes with any field at any depth, at a fraction of the cost of parsing."""
+    try:
+        return hash(pickle.dumps([item for item in vars(problem).items() if not item[0].startswith("_")]))
+    except (pickle.PicklingError, AttributeError, TypeError):
+        return None
 
 
 def _type_of(document: dict[str, Any]) -> ProblemType:

@@ -40,7 +40,10 @@ ByAgent = Annotated[
 
 
 class Agent(StrictModel):
+    """A machine, a person or a supplier that takes jobs."""
+
     id: Id
+    """The name by which plans and jobs refer to it."""
     capacity: Amount
     """The most load that the agent can take."""
     limits: dict[Id, Amount] | None = _optional()
@@ -54,7 +57,10 @@ class Agent(StrictModel):
 
 
 class Job(StrictModel):
+    """A piece of work that goes whole to one agent."""
+
     id: Id
+    """The name by which plans refer to it."""
     cost: ByAgent | None = _optional()
     """One number, a list in the order of `agents`, or a map by agent; 0 by default. An agent left out of a map may
     not take the job."""

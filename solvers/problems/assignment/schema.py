@@ -19,9 +19,11 @@ CLASSIC_OBJECTIVES = ("cost", "max_load")
 class AssignmentProblem(ProblemWithObjectives):
     """Give each job to one agent, within the agents' capacities."""
 
-    type: Literal["assignment"]
+    type: Literal["assignment"] = "assignment"
     agents: list[Agent] = Field(min_length=1)
+    """Who can take the work."""
     jobs: list[Job] = Field(min_length=1)
+    """The work to share out."""
     objectives: list[str] = Field(default=list(CLASSIC_OBJECTIVES), min_length=1, max_length=16)
     """Any of `cost` (the total), `max_load` (that of the busiest agent), `changes` (the jobs that leave their
     `current_agent`) and `unassigned` (the jobs left out). All are minimised."""

@@ -22,7 +22,7 @@ from paretoplan.solvers.problems.binary.fields import length_faults, node_faults
 class BisectionProblem(Problem):
     """Split a hypergraph's nodes into two sides of like weight, cutting few nets."""
 
-    type: Literal["bisection"]
+    type: Literal["bisection"] = "bisection"
     nodes: PositiveWhole
     """How many nodes there are."""
     nets: list[Wholes] = Field(min_length=1)

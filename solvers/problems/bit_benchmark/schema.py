@@ -18,8 +18,9 @@ TRAP_BITS = 5
 class BitBenchmarkProblem(Problem):
     """Maximise two functions of a string of bits."""
 
-    type: Literal["bit_benchmark"]
+    type: Literal["bit_benchmark"] = "bit_benchmark"
     function: Literal["zeromax_onemax", "trap5_inverse_trap5", "lotz", "onemax_xor"]
+    """The pair of functions."""
     length: PositiveWhole
     """The number of bits; a multiple of 5 for the traps."""
 

@@ -14,7 +14,10 @@ from paretoplan.solvers.problems.binary.fields import MAX_OBJECTIVES, Limited, l
 
 
 class Item(StrictModel):
+    """Something that is taken whole or left."""
+
     id: Id
+    """The name by which plans refer to it."""
     weights: Amounts
     """One per capacity."""
     profits: NonNegatives
@@ -24,9 +27,11 @@ class Item(StrictModel):
 class KnapsackProblem(Problem):
     """Choose the most profitable items that fit every capacity."""
 
-    type: Literal["knapsack"]
+    type: Literal["knapsack"] = "knapsack"
     capacities: Amounts
+    """The most that the chosen items may weigh, in each kind of weight."""
     items: list[Item] = Field(min_length=1)
+    """What there is to choose from."""
 
     def goals(self) -> tuple[Objective, ...]:
         return maximised("profit_", len(self.items[0].profits))

@@ -28,7 +28,10 @@ Time = Annotated[
 
 
 class Task(StrictModel):
+    """A piece of work that goes whole to one station."""
+
     id: Id
+    """The name by which plans and other tasks refer to it."""
     time: Time
     """One time for every model, or a time per model. A model that is left out skips the task."""
     predecessors: Ids = Field(default_factory=list)
@@ -46,8 +49,9 @@ class Task(StrictModel):
 
 
 class LineFields(ProblemWithObjectives):
-    type: Literal["line_balancing"]
+    type: Literal["line_balancing"] = "line_balancing"
     tasks: list[Task] = Field(min_length=1)
+    """The work on one product."""
     layout: Literal["straight", "u"] = "straight"
     """On a U-line a product passes each station twice, on its way out and on its way back."""
     cycle_time: PositiveAmount | None = None

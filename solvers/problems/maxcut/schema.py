@@ -13,6 +13,8 @@ from paretoplan.solvers.problems.binary.fields import MAX_OBJECTIVES, length_fau
 
 
 class Edge(StrictModel):
+    """A link between two nodes, which counts when they are on different sides."""
+
     ends: Wholes
     """Two nodes, counted from 0."""
     weights: Numbers
@@ -22,10 +24,11 @@ class Edge(StrictModel):
 class MaxcutProblem(Problem):
     """Put each node on one of two sides, so that the edges between the sides weigh most."""
 
-    type: Literal["maxcut"]
+    type: Literal["maxcut"] = "maxcut"
     nodes: PositiveWhole
     """How many nodes there are."""
     edges: list[Edge] = Field(min_length=1)
+    """Repeated edges add up."""
 
     def goals(self) -> tuple[Objective, ...]:
         return maximised("cut_", len(self.edges[0].weights))

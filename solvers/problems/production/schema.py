@@ -23,7 +23,10 @@ Quantity = Annotated[Amount, AfterValidator(lambda amount: amount if round(amoun
 
 
 class Order(StrictModel):
+    """An amount of one commodity that must be made."""
+
     commodity: Id
+    """What is ordered."""
     amount: Quantity
     """Orders for one commodity add up. An order of 0 makes all that is made of the commodity count as surplus."""
     description: Description | None = None
@@ -31,10 +34,14 @@ class Order(StrictModel):
 
 
 class Recipe(StrictModel):
+    """One way to make one batch."""
+
     id: Id
+    """The name by which plans refer to it."""
     outputs: dict[Id, Quantity] = Field(min_length=1, max_length=1000)
     """What one batch makes, by commodity."""
     duration: Amount
+    """The time of one batch."""
     resources: Annotated[list[Id], FailFast()] = Field(min_length=1, max_length=1000)
     """A batch runs whole on any one of these."""
     cost: Amount = 0
@@ -46,9 +53,11 @@ class Recipe(StrictModel):
 class ProductionProblem(ProblemWithObjectives):
     """Cover every order with whole batches."""
 
-    type: Literal["production"]
+    type: Literal["production"] = "production"
     orders: list[Order] = Field(min_length=1)
+    """What must be made."""
     recipes: list[Recipe] = Field(min_length=1)
+    """The ways to make it."""
     objectives: list[str] = Field(default=["makespan", "max_surplus"], min_length=1, max_length=MAX_OBJECTIVES)
     """Any of `makespan`, `max_surplus`, `total_surplus`, `cost` and `surplus:<commodity>`; all are minimised."""
 

@@ -13,6 +13,7 @@ class Criterion(StrictModel):
     """What a tour is measured by: either a matrix, or coordinates and a metric."""
 
     name: Id
+    """The objective's name."""
     matrix: Annotated[list[NonNegatives], Field(min_length=1, fail_fast=True)] | None = None
     """Row i, column j is the leg from city i to city j. It need not be symmetric."""
     coordinates: Annotated[list[Numbers], Field(min_length=1, fail_fast=True)] | None = None

@@ -19,7 +19,7 @@ from paretoplan.solvers.problems.tsp.scaled import leg_lengths
 class TspProblem(Problem):
     """Visit every city once and return."""
 
-    type: Literal["tsp"]
+    type: Literal["tsp"] = "tsp"
     criteria: list[Criterion] = Field(min_length=1, max_length=16)
     """Each is an objective, minimised."""
 

@@ -1,0 +1,49 @@
+"""The typed problems and their parts, with the fields of the JSON documents."""
+
+from paretoplan.solvers.plant.fields import ChangeoverTable, Downtime, PlantCalendar, WeeklyShift
+from paretoplan.solvers.problems.assignment.fields import Agent, Job
+from paretoplan.solvers.problems.assignment.schema import AssignmentProblem
+from paretoplan.solvers.problems.bisection.schema import BisectionProblem
+from paretoplan.solvers.problems.bit_benchmark.schema import BitBenchmarkProblem
+from paretoplan.solvers.problems.knapsack.schema import Item, KnapsackProblem
+from paretoplan.solvers.problems.line_balancing.fields import Task
+from paretoplan.solvers.problems.line_balancing.schema import LineProblem
+from paretoplan.solvers.problems.maxcut.schema import Edge, MaxcutProblem
+from paretoplan.solvers.problems.production.schema import Order, ProductionProblem, Recipe
+from paretoplan.solvers.problems.scheduling.fields import (
+    FixedBatches,
+    SchedulingOrder,
+    SchedulingRecipe,
+    SchedulingResource,
+)
+from paretoplan.solvers.problems.scheduling.schema import SchedulingProblem
+from paretoplan.solvers.problems.tsp.fields import Criterion
+from paretoplan.solvers.problems.tsp.schema import TspProblem
+
+__all__ = [
+    "Agent",
+    "AssignmentProblem",
+    "BisectionProblem",
+    "BitBenchmarkProblem",
+    "ChangeoverTable",
+    "Criterion",
+    "Downtime",
+    "Edge",
+    "FixedBatches",
+    "Item",
+    "Job",
+    "KnapsackProblem",
+    "LineProblem",
+    "MaxcutProblem",
+    "Order",
+    "PlantCalendar",
+    "ProductionProblem",
+    "Recipe",
+    "SchedulingOrder",
+    "SchedulingProblem",
+    "SchedulingRecipe",
+    "SchedulingResource",
+    "Task",
+    "TspProblem",
+    "WeeklyShift",
+]
