@@ -8,7 +8,7 @@ from paretoplan.solvers.methods.selection import load_search
 from paretoplan.solvers.model.front import Front, Outcome, Progress
 from paretoplan.solvers.model.problem import Problem
 from paretoplan.solvers.model.settings import SolverSettings
-from paretoplan.solvers.problems.parsing import parse_plans
+from paretoplan.solvers.problems.parsing import checked_problem, parse_plans
 from paretoplan.solvers.problems.registry import problem_type
 from paretoplan.solvers.search.checked_front import CheckedFront, SolverError
 from paretoplan.solvers.search.reporter import Reporter, with_bounds
@@ -26,9 +26,17 @@ def solve(
 ) -> Front:
     """Searches until the front is proven, a limit is reached or `should_stop` says so.
 
-    Both callbacks are called about ten times a second, on another thread. `warm_start` holds plans to start from.
-    Raises `InvalidInput` when the settings or those plans do not suit the problem.
+    Args:
+        problem: A typed problem, or what `parse_problem` returned.
+        settings: The method and its limits.
+        on_progress: Is called about ten times a second, on another thread.
+        should_stop: Is called likewise. When it returns True, the search ends with its best front so far.
+        warm_start: Plans to start from. Those that no longer fit are repaired.
+
+    Raises:
+        InvalidInput: The problem has faults, or the settings or those plans do not suit it.
     """
+    problem = checked_problem(problem)
     settings = settings or SolverSettings()
     search = load_search(settings, problem)
     kind, goals = problem_type(problem.type), problem.goals()
