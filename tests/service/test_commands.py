@@ -9,6 +9,8 @@ import pytest
 from openpyxl import load_workbook
 
 from paretoplan.client import Client, ServiceError
+from paretoplan.problems import Order, ProductionProblem
+from paretoplan.solvers import SolverSettings, pick, solve
 from tests.service.harness import environment, free_port
 from tests.service.jobs import OPEN_ENDED, QUICK, QUICK_FRONT, points
 
@@ -92,6 +94,22 @@ def test_the_client_submits_waits_and_picks(local_service):
         with pytest.raises(TimeoutError):
             client.wait(slow.id, timeout=0.2)
         assert client.stop(slow.id).status == "stopped"
+
+
+def test_the_client_takes_a_typed_problem_and_the_service_picks_as_the_library_does(local_service):
+    problem = ProductionProblem(orders=QUICK["orders"], recipes=QUICK["recipes"])
+    front = solve(problem)
+    with Client(local_service.url) as client:
+        for request in (problem, {"problem": problem, "solver": SolverSettings(seed=7)}):
+            job = client.wait(client.submit(request).id)
+            assert [tuple(each.objectives.values()) for each in client.front(job.id).solutions] == QUICK_FRONT
+        assert job.solver["seed"] == 7
+        for choice in ({}, {"weights": {"makespan": 1, "max_surplus": 9}}, {"limits": {"makespan": 3}}):
+            assert client.pick(job.id, **choice).objectives == pick(front, **choice).objectives
+        problem.orders.append(Order(commodity="teal", amount=1))
+        with pytest.raises(ServiceError) as refusal:
+            client.submit(problem)
+        assert refusal.value.errors[0].pointer == "/problem/orders/1/commodity"
 
 
 def test_a_submit_whose_answer_is_lost_is_retried_and_makes_one_job(local_service, monkeypatch):
