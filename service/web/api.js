@@ -30,7 +30,11 @@ async function send(path, options) {
     if (response.status !== 401) {
       const problem = await response.json().catch(() => ({}));
       const error = new Error(problem.detail ?? `The service answered ${response.status}.`);
-      throw Object.assign(error, { status: response.status, problem, faults: problem.errors?.length ? problem.errors : null });
+      throw Object.assign(error, {
+        status: response.status,
+        problem,
+        faults: problem.errors?.length ? problem.errors : null,
+      });
     }
     if (key === sessionStorage.getItem("key")) await askForKey(key);
   }
@@ -40,7 +44,8 @@ export const get = async (path, parse = JSON.parse) => parse(await (await send(p
 
 export async function post(path, body = {}, parse = JSON.parse) {
   const isFile = body instanceof Blob || body instanceof FormData;
-  const headers = body instanceof FormData ? {} : { "Content-Type": isFile ? "application/octet-stream" : "application/json" };
+  const headers =
+    body instanceof FormData ? {} : { "Content-Type": isFile ? "application/octet-stream" : "application/json" };
   const response = await send(path, { method: "POST", headers, body: isFile ? body : JSON.stringify(body) });
   return parse(await response.text());
 }

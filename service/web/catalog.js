@@ -8,7 +8,9 @@ export const catalog = { types: [], algorithms: [], examples: [] };
 export const catalogLoaded = (async () => {
   for (;;) {
     try {
-      const [{ problem_types: types }, { algorithms }, { examples }] = await Promise.all(["problem-types", "algorithms", "examples"].map((path) => get(path)));
+      const [{ problem_types: types }, { algorithms }, { examples }] = await Promise.all(
+        ["problem-types", "algorithms", "examples"].map((path) => get(path)),
+      );
       return Object.assign(catalog, { types, algorithms, examples });
     } catch {
       // The list of jobs says that the service is away.
@@ -18,7 +20,13 @@ export const catalogLoaded = (async () => {
 })();
 
 export const typeNamed = (name) =>
-  catalog.types.find((type) => type.name === name) ?? { name, title: titled(String(name)), objectives: [], default_objectives: [], settings: [] };
+  catalog.types.find((type) => type.name === name) ?? {
+    name,
+    title: titled(String(name)),
+    objectives: [],
+    default_objectives: [],
+    settings: [],
+  };
 
 // What stands before the part in angle brackets, for an objective whose name is a pattern.
 export const stemOf = ({ name }) => (name.includes("<") ? name.slice(0, name.indexOf("<")) : null);

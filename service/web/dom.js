@@ -23,9 +23,11 @@ export function svg(tag, attributes = {}, ...children) {
 
 export const fill = (node, ...children) => node.replaceChildren(...present(children));
 
-export const button = (text, onclick, properties = {}) => element("button", { type: "button", onclick, ...properties }, text);
+export const button = (text, onclick, properties = {}) =>
+  element("button", { type: "button", onclick, ...properties }, text);
 
-export const notes = (kind, messages) => messages.filter(Boolean).map((text) => element("p", { className: kind }, text));
+export const notes = (kind, messages) =>
+  messages.filter(Boolean).map((text) => element("p", { className: kind }, text));
 
 const openedByHand = new Map();
 
@@ -33,7 +35,11 @@ const openedByHand = new Map();
 export function folded(title, count, build, usuallyOpen = false) {
   const open = openedByHand.get(title) ?? usuallyOpen;
   const onclick = () => openedByHand.set(title, !details.open);
-  const details = element("details", { open }, element("summary", { onclick }, count === null ? title : `${title} (${count})`));
+  const details = element(
+    "details",
+    { open },
+    element("summary", { onclick }, count === null ? title : `${title} (${count})`),
+  );
   const add = () => details.append(...present([build()]));
   if (open) add();
   else details.addEventListener("toggle", add, { once: true });

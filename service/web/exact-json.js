@@ -18,6 +18,7 @@ class Spelled extends Number {
 }
 
 // An older browser gives no `context`, and gets plain numbers.
-const keepSpelling = (_, value, context) => (context && Number.isInteger(value) && context.source !== String(value) ? new Spelled(context.source) : value);
+const keepSpelling = (_, value, context) =>
+  context && Number.isInteger(value) && context.source !== String(value) ? new Spelled(context.source) : value;
 
 export const parseExactly = (text) => JSON.parse(text, MAY_BE_RESPELLED.test(text) ? keepSpelling : undefined);

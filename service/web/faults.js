@@ -14,7 +14,12 @@ export function showFaults(form, rest, error, request) {
   for (const { pointer, message } of faults.slice(0, MOST_SHOWN)) {
     const field = fields.find((each) => `${pointer}/`.startsWith(`${each.name}/`));
     const place = !field && request && placeInWords(request, pointer);
-    const note = element("p", { className: "error", role: "alert" }, place && element("strong", {}, `${place}: `), message);
+    const note = element(
+      "p",
+      { className: "error", role: "alert" },
+      place && element("strong", {}, `${place}: `),
+      message,
+    );
     if (field) field.ariaInvalid = "true";
     (field ? (field.closest(".field, td") ?? field) : rest).append(note);
   }

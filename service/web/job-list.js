@@ -39,7 +39,12 @@ function show(jobs) {
   jobs.forEach((job, position) => {
     if (!rows.has(job.id)) rows.set(job.id, newRow(job));
     const row = rows.get(job.id);
-    const time = new Date(job.created_at).toLocaleString([], { month: "short", day: "numeric", hour: "2-digit", minute: "2-digit" });
+    const time = new Date(job.created_at).toLocaleString([], {
+      month: "short",
+      day: "numeric",
+      hour: "2-digit",
+      minute: "2-digit",
+    });
     row.querySelector("a").ariaCurrent = location.hash === `#${job.id}`;
     row.querySelector(".quiet").replaceChildren(badgeOf(job), job.finished_at ? ` ${time}` : "");
     Object.assign(row.querySelector("progress"), { hidden: job.status !== "running", value: job.progress.fraction });

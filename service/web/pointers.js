@@ -1,7 +1,11 @@
 // JSON pointers into a request.
 import { titled } from "./words.js";
 
-const stepsOf = (pointer) => pointer.split("/").slice(1).map((step) => step.replaceAll("~1", "/").replaceAll("~0", "~"));
+const stepsOf = (pointer) =>
+  pointer
+    .split("/")
+    .slice(1)
+    .map((step) => step.replaceAll("~1", "/").replaceAll("~0", "~"));
 
 export const stepTo = (name) => name.replaceAll("~", "~0").replaceAll("/", "~1");
 

@@ -11,9 +11,15 @@ function itemsOf(problem) {
   return Array.isArray(items) ? items : [];
 }
 
-export const hasToday = (problem) => itemsOf(problem).some((item) => (item?.[standingOf(problem).place] ?? null) !== null);
+export const hasToday = (problem) =>
+  itemsOf(problem).some((item) => (item?.[standingOf(problem).place] ?? null) !== null);
 
-export const pinsOf = (problem) => new Set(itemsOf(problem).filter((item) => item?.pinned).map((item) => String(item.id)));
+export const pinsOf = (problem) =>
+  new Set(
+    itemsOf(problem)
+      .filter((item) => item?.pinned)
+      .map((item) => String(item.id)),
+  );
 
 export const todayInWords = (problem) =>
   hasToday(problem) && `Moves are counted from today's plan. Pinned: ${someOf([...pinsOf(problem)]) || "nothing"}.`;
@@ -41,13 +47,21 @@ export function makingToday(problem, plan, pins) {
 export function pinning(problem, plan, pins) {
   const { place, placesIn } = standingOf(problem);
   const places = placesIn(plan);
-  return withToday(problem, (item) => item[place] ?? (pins.has(String(item.id)) ? places.get(String(item.id)) : null), pins);
+  return withToday(
+    problem,
+    (item) => item[place] ?? (pins.has(String(item.id)) ? places.get(String(item.id)) : null),
+    pins,
+  );
 }
 
 // Gives `problem` itself unless there is something to inherit.
 export function inheritingToday(problem, earlier) {
   if (hasToday(problem) || !hasToday(earlier)) return problem;
   const { place, hasPlace } = standingOf(problem);
-  const places = mapOf(itemsOf(earlier).filter((item) => hasPlace(problem, item[place])), "id", place);
+  const places = mapOf(
+    itemsOf(earlier).filter((item) => hasPlace(problem, item[place])),
+    "id",
+    place,
+  );
   return withToday(problem, (item) => places.get(String(item.id)), pinsOf(earlier));
 }

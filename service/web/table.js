@@ -27,7 +27,12 @@ function bodyRows(columns, rows, classOf) {
 export function plainTable(allColumns, rows, classOf) {
   const columns = allColumns.filter(({ of }) => rows.some((row) => !isBlank(of(row))));
   const head = columns.map((each) => element("th", { className: alignment(each, rows) }, each.title));
-  return element("table", {}, element("thead", {}, element("tr", {}, head)), element("tbody", {}, bodyRows(columns, rows, classOf)));
+  return element(
+    "table",
+    {},
+    element("thead", {}, element("tr", {}, head)),
+    element("tbody", {}, bodyRows(columns, rows, classOf)),
+  );
 }
 
 // `order` is changed in place, so that a caller can keep it for the next table.
@@ -39,15 +44,26 @@ export function sortableTable(label, columns, rows, { classOf, order = {} } = {}
     Object.assign(order, { position, sign: order.position === position ? -order.sign : 1 });
     draw();
   };
-  const head = columns.map((each, n) => element("th", { className: alignment(each, rows) }, button(each.title, () => sortBy(n))));
+  const head = columns.map((each, n) =>
+    element(
+      "th",
+      { className: alignment(each, rows) },
+      button(each.title, () => sortBy(n)),
+    ),
+  );
 
   function draw() {
     const of = columns[order.position]?.of;
     const compare = (a, b) => isBlank(a) - isBlank(b) || order.sign * (typeof a === "string" ? naturally(a, b) : a - b);
     const sorted = of ? [...rows].sort((a, b) => compare(of(a), of(b))) : rows;
     fill(body, bodyRows(columns, sorted.slice(0, limit), classOf));
-    head.forEach((cell, n) => (cell.ariaSort = n === order.position ? (order.sign > 0 ? "ascending" : "descending") : null));
-    Object.assign(more, { hidden: rows.length <= limit, textContent: `Show more than these ${limit} of ${rows.length}` });
+    head.forEach(
+      (cell, n) => (cell.ariaSort = n === order.position ? (order.sign > 0 ? "ascending" : "descending") : null),
+    );
+    Object.assign(more, {
+      hidden: rows.length <= limit,
+      textContent: `Show more than these ${limit} of ${rows.length}`,
+    });
   }
   draw();
   const table = element("table", { ariaLabel: label }, element("thead", {}, element("tr", {}, head)), body);

@@ -16,9 +16,13 @@ export const percent = (share) => (share === null ? "" : `${Number((100 * share)
 
 export const counted = (number, one, several = `${one}s`) => `${number} ${number === 1 ? one : several}`;
 
-export const someOf = (names, most = 8) => names.slice(0, most).join(", ") + (names.length > most ? ` and ${names.length - most} more` : "");
+export const someOf = (names, most = 8) =>
+  names.slice(0, most).join(", ") + (names.length > most ? ` and ${names.length - most} more` : "");
 
-export const quantities = (amounts, times = 1) => Object.entries(amounts).map(([name, amount]) => `${name}: ${brief(amount * times)}`).join("; ");
+export const quantities = (amounts, times = 1) =>
+  Object.entries(amounts)
+    .map(([name, amount]) => `${name}: ${brief(amount * times)}`)
+    .join("; ");
 
 export function titled(name) {
   const [word, ...rest] = name.split(":");

@@ -20,7 +20,8 @@ function* dismissedIn(tables) {
 // A part that has just been given its role is marked `chosen`. `earlier` is what this function gave last time.
 export function decisionsIn(tables, earlier) {
   const dismissed = new Set(dismissedIn(earlier));
-  const decided = ({ chosen, ...part }, key) => (part.role !== UNUSED || chosen || dismissed.has(key) ? part : { ...part, role: null, unit: undefined });
+  const decided = ({ chosen, ...part }, key) =>
+    part.role !== UNUSED || chosen || dismissed.has(key) ? part : { ...part, role: null, unit: undefined };
   return tables.map(({ preview, ...table }) => ({
     ...decided(table, tableKey(table)),
     columns: table.columns.map((column) => decided(column, columnKey(column))),

@@ -13,7 +13,11 @@ function hintFor(input, text) {
 
 // `choices` holds pairs of a value and its text.
 export function field(label, name, value, { choices, hint, kind = "text" } = {}) {
-  const input = element(choices ? "select" : "input", { name, dataset: { kind } }, choices?.map(([each, text]) => new Option(text, each)));
+  const input = element(
+    choices ? "select" : "input",
+    { name, dataset: { kind } },
+    choices?.map(([each, text]) => new Option(text, each)),
+  );
   input.value = value ?? "";
   return element("div", { className: "field" }, element("label", {}, label, input), hintFor(input, hint));
 }
@@ -26,12 +30,22 @@ export function objectivesField(type, chosen) {
     const box = element("input", { type: "checkbox", value: name, checked: chosen.includes(name) });
     return choice(box, [box, title], meaning);
   });
-  const patterns = type.objectives.filter((each) => stemOf(each) !== null).map((each) => {
-    const input = element("input", { placeholder: each.name.slice(stemOf(each).length + 1, -1), dataset: { stem: stemOf(each) } });
-    return choice(input, [each.title, input], each.meaning);
-  });
+  const patterns = type.objectives
+    .filter((each) => stemOf(each) !== null)
+    .map((each) => {
+      const input = element("input", {
+        placeholder: each.name.slice(stemOf(each).length + 1, -1),
+        dataset: { stem: stemOf(each) },
+      });
+      return choice(input, [each.title, input], each.meaning);
+    });
   const legend = element("legend", {}, "Objectives to trade off");
-  return element("fieldset", { name: "/problem/objectives" }, legend, element("div", { className: "objectives" }, boxes, patterns));
+  return element(
+    "fieldset",
+    { name: "/problem/objectives" },
+    legend,
+    element("div", { className: "objectives" }, boxes, patterns),
+  );
 }
 
 export const objectivesIn = (fieldset) =>

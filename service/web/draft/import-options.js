@@ -6,7 +6,9 @@ import { field } from "./fields.js";
 const form = byId("import-options");
 
 function optionField(title, name, values, hint) {
-  const choices = values.length ? [["", "As detected"], ...values.map((value) => [value, value.replaceAll("_", " ")])] : null;
+  const choices = values.length
+    ? [["", "As detected"], ...values.map((value) => [value, value.replaceAll("_", " ")])]
+    : null;
   return field(title, `/${name}`, "", { choices, hint });
 }
 
@@ -20,17 +22,25 @@ export function prepareOptions(offer, { types }) {
   ];
   for (const other of others) other.classList.add("not-for-spreadsheets");
   const again = element("button", {}, "Read the file again");
-  fill(form.querySelector(".fields"), offer.options.map(({ title, name, choices }) => optionField(title, name, choices)), others, again);
+  fill(
+    form.querySelector(".fields"),
+    offer.options.map(({ title, name, choices }) => optionField(title, name, choices)),
+    others,
+    again,
+  );
   return offer;
 }
 
 export function showOptions({ forSpreadsheet, needed }) {
-  for (const each of form.querySelectorAll(".not-for-spreadsheets")) each.hidden = forSpreadsheet && !each.querySelector("[name]").value;
+  for (const each of form.querySelectorAll(".not-for-spreadsheets"))
+    each.hidden = forSpreadsheet && !each.querySelector("[name]").value;
   if (needed) form.querySelector("details").open = true;
 }
 
 export const chosenOptions = () =>
-  Object.fromEntries([...new FormData(form)].map(([name, value]) => [name.slice(1), value.trim()]).filter(([, value]) => value));
+  Object.fromEntries(
+    [...new FormData(form)].map(([name, value]) => [name.slice(1), value.trim()]).filter(([, value]) => value),
+  );
 
 export function setOptions(options) {
   for (const input of form.querySelectorAll("[name]")) input.value = options[input.name.slice(1)] ?? "";

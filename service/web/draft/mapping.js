@@ -9,9 +9,16 @@ const UNDECIDED = "";
 export function showTables(tables, roles, onChange) {
   const focused = document.activeElement?.dataset.place;
   const scrolls = [...byId("tables").querySelectorAll(".scroll")].map((part) => part.scrollLeft);
-  fill(byId("tables"), tables.map((table, position) => tableEditor(table, roles, controls(position, onChange))));
-  byId("tables").querySelectorAll(".scroll").forEach((part, position) => (part.scrollLeft = scrolls[position] ?? 0));
-  [...byId("tables").querySelectorAll("[data-place]")].find((each) => each.dataset.place === focused)?.focus({ preventScroll: true });
+  fill(
+    byId("tables"),
+    tables.map((table, position) => tableEditor(table, roles, controls(position, onChange))),
+  );
+  byId("tables")
+    .querySelectorAll(".scroll")
+    .forEach((part, position) => (part.scrollLeft = scrolls[position] ?? 0));
+  [...byId("tables").querySelectorAll("[data-place]")]
+    .find((each) => each.dataset.place === focused)
+    ?.focus({ preventScroll: true });
 }
 
 function controls(position, onChange) {
@@ -20,16 +27,23 @@ function controls(position, onChange) {
     dataset: { place: `${position} ${label}` },
     onchange: ({ target }) => (change(target.value.trim()), onChange()),
   });
-  const select = (label, value, choices, change) => Object.assign(element("select", wired(label, change), choices), { value });
+  const select = (label, value, choices, change) =>
+    Object.assign(element("select", wired(label, change), choices), { value });
   return {
-    input: (label, value, properties, change) => element("input", { ...wired(label, change), ...properties, value: value ?? "" }),
+    input: (label, value, properties, change) =>
+      element("input", { ...wired(label, change), ...properties, value: value ?? "" }),
     select,
     // A role of null stops the import until the planner decides.
     role(label, part, roles, alsoChanged = {}) {
       const value = part.role;
       const change = (role) => Object.assign(part, role !== UNUSED && alsoChanged, { role, chosen: true });
-      const choices = [value === null && new Option("Choose…", UNDECIDED), roles.map(({ role, title }) => new Option(title, role))];
-      return Object.assign(select(label, value ?? UNDECIDED, choices, change), { className: value === null ? "undecided" : "" });
+      const choices = [
+        value === null && new Option("Choose…", UNDECIDED),
+        roles.map(({ role, title }) => new Option(title, role)),
+      ];
+      return Object.assign(select(label, value ?? UNDECIDED, choices, change), {
+        className: value === null ? "undecided" : "",
+      });
     },
   };
 }
@@ -45,15 +59,42 @@ function tableEditor(table, roles, control) {
     "div",
     { className: "bar" },
     element("h3", { className: "grow" }, name),
-    element("label", {}, "Headings in row ", control.input("Headings in row", table.header_row, headerRow, setHeaderRow)),
+    element(
+      "label",
+      {},
+      "Headings in row ",
+      control.input("Headings in row", table.header_row, headerRow, setHeaderRow),
+    ),
     element("label", {}, "This table holds ", control.role("This table holds", table, [...roles, NOT_USED], afresh)),
   );
   const classOf = (position) => (table.role === UNUSED || table.columns[position]?.role === UNUSED ? "unused" : "");
-  const rowOf = (tag, cells) => element("tr", {}, cells.map((cell, position) => element(tag, { className: classOf(position) }, cell)));
-  const headings = table.columns.map(({ column, heading: text }) => [element("small", { className: "quiet" }, column), " ", text]);
-  const editors = offered && rowOf("td", table.columns.map((column) => columnEditor(column, offered.columns, control)));
-  const body = element("tbody", {}, (table.preview ?? []).map((cells) => rowOf("td", cells)));
-  const rows = element("div", { className: "scroll" }, element("table", {}, element("thead", {}, editors, rowOf("th", headings)), body));
+  const rowOf = (tag, cells) =>
+    element(
+      "tr",
+      {},
+      cells.map((cell, position) => element(tag, { className: classOf(position) }, cell)),
+    );
+  const headings = table.columns.map(({ column, heading: text }) => [
+    element("small", { className: "quiet" }, column),
+    " ",
+    text,
+  ]);
+  const editors =
+    offered &&
+    rowOf(
+      "td",
+      table.columns.map((column) => columnEditor(column, offered.columns, control)),
+    );
+  const body = element(
+    "tbody",
+    {},
+    (table.preview ?? []).map((cells) => rowOf("td", cells)),
+  );
+  const rows = element(
+    "div",
+    { className: "scroll" },
+    element("table", {}, element("thead", {}, editors, rowOf("th", headings)), body),
+  );
   const specialRows = offered && table.special_rows.map((row) => rowEditor(row, offered.row_roles, control));
   return element("div", { className: "mapped", role: "group", ariaLabel: name }, heading, rows, specialRows);
 }
@@ -65,7 +106,8 @@ function columnEditor(column, roles, control) {
   const keyBox = { placeholder: needsKey ? column.heading : `For any ${keyedBy}` };
   return [
     control.role(`Role of ${name}`, column, [...roles, NOT_USED], { key: null, unit: null }),
-    units.length > 0 && control.select(`Unit of ${name}`, column.unit ?? "", unitChoices, (unit) => (column.unit = unit || null)),
+    units.length > 0 &&
+      control.select(`Unit of ${name}`, column.unit ?? "", unitChoices, (unit) => (column.unit = unit || null)),
     keyedBy && control.input(`The ${keyedBy} of ${name}`, column.key, keyBox, (key) => (column.key = key || null)),
   ];
 }

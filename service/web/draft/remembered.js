@@ -4,7 +4,9 @@ const PREFIX = "paretoplan-mapping:";
 
 // Null without headings, since such files cannot be told apart.
 export function headingsOf(tables) {
-  const headings = tables.filter((table) => table.header_row).map((table) => table.columns.map((column) => column.heading));
+  const headings = tables
+    .filter((table) => table.header_row)
+    .map((table) => table.columns.map((column) => column.heading));
   return headings.flat().some(Boolean) ? JSON.stringify(headings) : null;
 }
 

@@ -9,7 +9,8 @@ import { numberIn, titled } from "../words.js";
 import { carriedOver } from "./carry-over.js";
 import { field, objectivesField, objectivesIn } from "./fields.js";
 
-const WARM_START = "This starts from the earlier job's plans and keeps its settings. Change anything, or drop the updated file above.";
+const WARM_START =
+  "This starts from the earlier job's plans and keeps its settings. Change anything, or drop the updated file above.";
 const form = byId("settings");
 let draft = null;
 // The request of the job that is being planned again, if one is.
@@ -47,10 +48,17 @@ function show(request, remarks) {
   const current = withTyped();
   const { problem, solver = {} } = current;
   const type = typeNamed(problem.type);
-  const sizes = Object.entries(problem).filter(([name, value]) => Array.isArray(value) && value.length && name !== "objectives");
-  byId("summary").textContent = [type.title, ...sizes.slice(0, 3).map(([name, value]) => `${value.length} ${name}`)].join(" · ");
+  const sizes = Object.entries(problem).filter(
+    ([name, value]) => Array.isArray(value) && value.length && name !== "objectives",
+  );
+  byId("summary").textContent = [
+    type.title,
+    ...sizes.slice(0, 3).map(([name, value]) => `${value.length} ${name}`),
+  ].join(" · ");
   byId("question").textContent = type.summary ?? "";
-  const methods = catalog.algorithms.filter((each) => each.problem_types.includes(type.name)).map(({ name }) => [name, name]);
+  const methods = catalog.algorithms
+    .filter((each) => each.problem_types.includes(type.name))
+    .map(({ name }) => [name, name]);
   const objectives = Array.isArray(problem.objectives) ? problem.objectives.map(String) : type.default_objectives;
   fill(
     byId("fields"),
@@ -67,7 +75,11 @@ function show(request, remarks) {
 
 function settingField({ title, pointer, description, kind, choices, default: usual }, problem) {
   const options = [...(usual === null ? [""] : []), ...choices].map((choice) => [choice, titled(choice)]);
-  return field(title, `/problem${pointer}`, valueAt(problem, pointer)?.valueOf() ?? usual, { kind, hint: description, choices: choices.length ? options : null });
+  return field(title, `/problem${pointer}`, valueAt(problem, pointer)?.valueOf() ?? usual, {
+    kind,
+    hint: description,
+    choices: choices.length ? options : null,
+  });
 }
 
 function withTyped() {

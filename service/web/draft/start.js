@@ -9,11 +9,15 @@ const report = (error) => fill(byId("start-notes"), notes("error", [error.messag
 
 export function showStartingPoints({ types, examples }) {
   for (const { name, title } of types.filter((type) => type.has_template)) {
-    byId("templates").append(element("span", {}, title, " ", tableButtons(`${title} template`, `templates/${name}`, {}, report, "link")));
+    byId("templates").append(
+      element("span", {}, title, " ", tableButtons(`${title} template`, `templates/${name}`, {}, report, "link")),
+    );
   }
   for (const { id, name, problem_type: type } of examples) {
     const kind = element("span", { className: "quiet" }, typeNamed(type).title);
-    byId("examples").append(button([name, kind], () => get(`examples/${id}`).then(startFrom, report), { title: typeNamed(type).summary }));
+    byId("examples").append(
+      button([name, kind], () => get(`examples/${id}`).then(startFrom, report), { title: typeNamed(type).summary }),
+    );
   }
 }
 

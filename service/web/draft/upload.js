@@ -10,7 +10,8 @@ import { showTables } from "./mapping.js";
 import { forget, headingsOf, recall, remember } from "./remembered.js";
 import { clearDraft, editImported, hideDraft } from "./settings.js";
 
-const CHANGED = "The file has been changed or moved since you chose it, and a browser may not read it again unasked. Choose it again above; what you set here is kept.";
+const CHANGED =
+  "The file has been changed or moved since you chose it, and a browser may not read it again unasked. Choose it again above; what you set here is kept.";
 // {file, bytes, tables, corrections, headings, unfinished}. `headings` are those found before any correction, and
 // `unfinished` holds the corrections to an earlier version of the same file, which may not have been remembered yet.
 let reading = null;
@@ -31,7 +32,8 @@ async function takeFile(file) {
   location.hash = "";
   const isAgain = reading?.file.name === file.name;
   hideDraft({ forAnotherFile: !isAgain });
-  const unfinished = isAgain && reading.corrections && { headings: reading.headings, tables: reading.corrections, options: chosenOptions() };
+  const unfinished = isAgain &&
+    reading.corrections && { headings: reading.headings, tables: reading.corrections, options: chosenOptions() };
   reading = { file, tables: [], corrections: null, unfinished };
   if (!isAgain) setOptions({});
   fill(byId("tables"));
@@ -72,7 +74,8 @@ async function read() {
   }
 }
 
-const correctionsFor = (headings) => (reading.unfinished?.headings === headings ? reading.unfinished : recall(headings));
+const correctionsFor = (headings) =>
+  reading.unfinished?.headings === headings ? reading.unfinished : recall(headings);
 
 async function imported() {
   const { file, bytes, corrections } = reading;
@@ -95,7 +98,10 @@ function show({ problem, warnings, tables, error }) {
     remember(reading.headings, decisionsIn(reading.tables, reading.corrections ?? []), options);
   }
   showTables(reading.tables, offer.tables, correct);
-  showOptions({ forSpreadsheet: reading.tables.length > 0, needed: Boolean(error || warnings.length || Object.keys(options).length) });
+  showOptions({
+    forSpreadsheet: reading.tables.length > 0,
+    needed: Boolean(error || warnings.length || Object.keys(options).length),
+  });
   byId("mapping-note").hidden = !recall(reading.headings);
   byId("reading-help").hidden = !reading.tables.length;
   byId("go-on").hidden = Boolean(error);
@@ -135,4 +141,5 @@ byId("forget-mapping").onclick = () => {
   read().catch(report);
   byId("reading-title").focus();
 };
-byId("save-mapping").onclick = () => save(new Blob([JSON.stringify(recall(reading.headings).tables, null, 1)]), "tables.json");
+byId("save-mapping").onclick = () =>
+  save(new Blob([JSON.stringify(recall(reading.headings).tables, null, 1)]), "tables.json");

@@ -8,13 +8,28 @@ const MOST_SHOWN_AT_ONCE = 300;
 export function boxes(title, content, pins) {
   const entry = ({ name, description, from }) => {
     const onchange = ({ target }) => (target.checked ? pins.add(name) : pins.delete(name));
-    const tick = pins && element("input", { type: "checkbox", checked: pins.has(name), onchange, ariaLabel: `Pin ${name}` });
-    const remarks = [description && element("small", { className: "quiet" }, description), from && element("small", {}, `moved from ${from}`)];
+    const tick =
+      pins && element("input", { type: "checkbox", checked: pins.has(name), onchange, ariaLabel: `Pin ${name}` });
+    const remarks = [
+      description && element("small", { className: "quiet" }, description),
+      from && element("small", {}, `moved from ${from}`),
+    ];
     return element("label", { className: from ? "moved" : "" }, tick, element("span", {}, name, remarks));
   };
-  const group = ({ caption, entries }) => element("div", {}, caption && element("small", { className: "quiet" }, caption), entries.map(entry));
+  const group = ({ caption, entries }) =>
+    element("div", {}, caption && element("small", { className: "quiet" }, caption), entries.map(entry));
   const box = ({ name, fill, groups }) =>
-    element("div", { className: "box" }, element("strong", { style: { backgroundColor: fill } }, name), groups.map(group));
+    element(
+      "div",
+      { className: "box" },
+      element("strong", { style: { backgroundColor: fill } }, name),
+      groups.map(group),
+    );
   const count = content.flatMap(({ groups }) => groups).reduce((sum, { entries }) => sum + entries.length, 0);
-  return folded(title, null, () => element("div", { className: "boxes" }, content.map(box)), count <= MOST_SHOWN_AT_ONCE);
+  return folded(
+    title,
+    null,
+    () => element("div", { className: "boxes" }, content.map(box)),
+    count <= MOST_SHOWN_AT_ONCE,
+  );
 }

@@ -4,16 +4,29 @@
 // where `kind` is "batch", "changeover" or "delay", and `count` is the number of batches in a run.
 
 export const AXIS_HEIGHT = 24;
-const COLOURS = { ink: "#17233a", quiet: "#5a677d", grid: "#dde3ec", lane: "#f6f8fb", changeover: "#4a5568", late: "#b3261e", delay: "#b3261e55" };
+const COLOURS = {
+  ink: "#17233a",
+  quiet: "#5a677d",
+  grid: "#dde3ec",
+  lane: "#f6f8fb",
+  changeover: "#4a5568",
+  late: "#b3261e",
+  delay: "#b3261e55",
+};
 const FONT = '12px system-ui, "Segoe UI", Roboto, "Liberation Sans", sans-serif';
 // In pixels.
 const LETTER_WIDTH = 6.8;
 const TICK_SPACING = 95;
 const WIDEST_NAMES = 170;
 
-export const namesWidth = (lanes) => Math.min(lanes.reduce((most, lane) => Math.max(most, lane.name.length), 0) * (LETTER_WIDTH + 0.5) + 14, WIDEST_NAMES);
+export const namesWidth = (lanes) =>
+  Math.min(lanes.reduce((most, lane) => Math.max(most, lane.name.length), 0) * (LETTER_WIDTH + 0.5) + 14, WIDEST_NAMES);
 
-export function paint(canvas, { lanes, axis }, { from, to, width, height, left, rowHeight, scrolled = 0, current, density }) {
+export function paint(
+  canvas,
+  { lanes, axis },
+  { from, to, width, height, left, rowHeight, scrolled = 0, current, density },
+) {
   const pen = preparedPen(canvas, width, height, density);
   const xOf = (time) => left + ((Math.min(Math.max(time, from), to) - from) / (to - from)) * (width - left);
   const inSight = ({ start, end }) => end >= from && start <= to;
@@ -27,15 +40,19 @@ export function paint(canvas, { lanes, axis }, { from, to, width, height, left, 
     write(pen, COLOURS.ink, lane.name, 0, top + tall / 2, left - 6);
     const blocks = lane.blocks.filter(inSight);
     for (const block of blocks) paintBlock(pen, block, xOf, top, tall);
-    for (const { label, start, end } of blocks) if (label) write(pen, COLOURS.ink, label, xOf(start) + 3, top + tall / 2, xOf(end) - xOf(start) - 5);
+    for (const { label, start, end } of blocks)
+      if (label) write(pen, COLOURS.ink, label, xOf(start) + 3, top + tall / 2, xOf(end) - xOf(start) - 5);
     // Over the blocks, so that a batch is seen to pause.
-    for (const { start, end } of lane.downtime.filter(inSight)) box(pen, hatching, xOf(start), top, xOf(end) - xOf(start), tall);
-    if (blocks.includes(current)) pen.strokeRect(xOf(current.start), top, Math.max(xOf(current.end) - xOf(current.start), 2), tall);
+    for (const { start, end } of lane.downtime.filter(inSight))
+      box(pen, hatching, xOf(start), top, xOf(end) - xOf(start), tall);
+    if (blocks.includes(current))
+      pen.strokeRect(xOf(current.start), top, Math.max(xOf(current.end) - xOf(current.start), 2), tall);
   });
   box(pen, "#fff", 0, 0, width, AXIS_HEIGHT);
   for (const { at, label } of ticks) {
     box(pen, COLOURS.grid, xOf(at), 4, 1, AXIS_HEIGHT - 4);
-    if (xOf(at) + label.length * LETTER_WIDTH < width) write(pen, COLOURS.quiet, label, xOf(at) + 4, AXIS_HEIGHT / 2, Infinity);
+    if (xOf(at) + label.length * LETTER_WIDTH < width)
+      write(pen, COLOURS.quiet, label, xOf(at) + 4, AXIS_HEIGHT / 2, Infinity);
   }
 }
 
@@ -54,7 +71,8 @@ function paintBlock(pen, { kind, start, end, fill, count = 1, late }, xOf, top, 
   if (kind === "delay") box(pen, COLOURS.late, xOf(end) - 2, top, 2, tall);
   if (late) box(pen, COLOURS.late, x, top + tall - 4, wide, 4);
   // A run has a notch between each two batches.
-  for (let batch = 1; batch < count && full / count > 5; batch++) box(pen, "#fff", xOf(start + ((end - start) * batch) / count) - 1, top, 1.5, 5);
+  for (let batch = 1; batch < count && full / count > 5; batch++)
+    box(pen, "#fff", xOf(start + ((end - start) * batch) / count) - 1, top, 1.5, 5);
 }
 
 function box(pen, fill, x, y, width, height) {

@@ -2,7 +2,8 @@
 import { button, element } from "../dom.js";
 import { AXIS_HEIGHT, namesWidth, paint } from "./gantt-paint.js";
 
-const HELP = "Point at a block to read it. Ctrl and the wheel zoom, and dragging pans. Keys: arrows go from block to block, + and − zoom, 0 shows all.";
+const HELP =
+  "Point at a block to read it. Ctrl and the wheel zoom, and dragging pans. Keys: arrows go from block to block, + and − zoom, 0 shows all.";
 const TALLEST = 560;
 const ZOOM_STEP = 2;
 const DEEPEST_ZOOM = 1e5;
@@ -16,7 +17,15 @@ export function ganttOnPaper(chart) {
   const [left, rowHeight, pictures] = [namesWidth(chart.lanes), rowHeightFor(chart.lanes), []];
   for (let first = 0; first < chart.lanes.length; first += PAPER.lanesPerPage) {
     const lanes = chart.lanes.slice(first, first + PAPER.lanesPerPage);
-    const frame = { from: 0, to: chart.span || 1, width: PAPER.width, height: AXIS_HEIGHT + lanes.length * rowHeight, left, rowHeight, density: 2 };
+    const frame = {
+      from: 0,
+      to: chart.span || 1,
+      width: PAPER.width,
+      height: AXIS_HEIGHT + lanes.length * rowHeight,
+      left,
+      rowHeight,
+      density: 2,
+    };
     pictures.push(element("canvas"));
     paint(pictures.at(-1), { ...chart, lanes }, frame);
   }
@@ -30,14 +39,30 @@ export function gantt(chart, problem) {
   const fullHeight = AXIS_HEIGHT + lanes.length * rowHeight;
   const height = Math.min(fullHeight, TALLEST);
   const canvas = element("canvas", { style: { height: `${height}px` } });
-  const properties = { className: "gantt", tabIndex: 0, role: "application", ariaLabel: "Schedule", style: { height: `${height}px` } };
+  const properties = {
+    className: "gantt",
+    tabIndex: 0,
+    role: "application",
+    ariaLabel: "Schedule",
+    style: { height: `${height}px` },
+  };
   const scroller = element("div", properties, element("div", { style: { height: `${fullHeight}px` } }, canvas));
   const readout = element("p", { className: "quiet readout", ariaLive: "polite" }, HELP);
   let [from, to, lane, current, waiting] = [0, span, 0, null, false];
 
   function repaint() {
     waiting = false;
-    const frame = { from, to, width: canvas.clientWidth, height, left, rowHeight, scrolled: scroller.scrollTop, current, density: devicePixelRatio };
+    const frame = {
+      from,
+      to,
+      width: canvas.clientWidth,
+      height,
+      left,
+      rowHeight,
+      scrolled: scroller.scrollTop,
+      current,
+      density: devicePixelRatio,
+    };
     if (frame.width > left) paint(canvas, chart, frame);
     Object.assign(scroller.dataset, { from, to });
   }
@@ -52,7 +77,10 @@ export function gantt(chart, problem) {
     stretches.set(problem, length < span ? [from, length] : null);
     repaintSoon();
   }
-  function zoom(factor, around = current && current.start >= from && current.start <= to ? current.start : (from + to) / 2) {
+  function zoom(
+    factor,
+    around = current && current.start >= from && current.start <= to ? current.start : (from + to) / 2,
+  ) {
     show(around - (around - from) / factor, (to - from) / factor);
   }
   function select(block) {
@@ -67,12 +95,19 @@ export function gantt(chart, problem) {
   }
   function stepAlong(steps) {
     const { blocks } = lanes[lane];
-    goTo(blocks.includes(current) ? (blocks[blocks.indexOf(current) + steps] ?? current) : blocks.find((block) => block.end >= from));
+    goTo(
+      blocks.includes(current)
+        ? (blocks[blocks.indexOf(current) + steps] ?? current)
+        : blocks.find((block) => block.end >= from),
+    );
   }
   function stepAcross(steps) {
     const time = current?.start ?? from;
     lane = Math.min(Math.max(lane + steps, 0), lanes.length - 1);
-    scroller.scrollTop = Math.min(Math.max(scroller.scrollTop, AXIS_HEIGHT + (lane + 1) * rowHeight - height), lane * rowHeight);
+    scroller.scrollTop = Math.min(
+      Math.max(scroller.scrollTop, AXIS_HEIGHT + (lane + 1) * rowHeight - height),
+      lane * rowHeight,
+    );
     goTo(lanes[lane].blocks.find((block) => block.end > time) ?? lanes[lane].blocks.at(-1));
   }
   const timePerPixel = () => (to - from) / (canvas.clientWidth - left);
@@ -88,7 +123,8 @@ export function gantt(chart, problem) {
     select(lanes[row].blocks.findLast(({ start, end }) => start <= time && time <= end + timePerPixel()) ?? null);
   };
   canvas.onwheel = (event) => {
-    if (event.ctrlKey || event.metaKey) zoom(Math.exp(-Math.max(Math.min(event.deltaY, 100), -100) / 200), timeAt(event));
+    if (event.ctrlKey || event.metaKey)
+      zoom(Math.exp(-Math.max(Math.min(event.deltaY, 100), -100) / 200), timeAt(event));
     else if (Math.abs(event.deltaX) > Math.abs(event.deltaY)) show(from + event.deltaX * timePerPixel(), to - from);
     else return;
     event.preventDefault();
@@ -115,5 +151,9 @@ export function gantt(chart, problem) {
   if (stretches.get(problem)) show(...stretches.get(problem));
 
   const buttons = [button("Zoom in", zoomIn), button("Zoom out", zoomOut), button("Show all", showAll)];
-  return [element("div", { className: "bar small" }, element("h3", { className: "grow" }, "Schedule"), buttons), scroller, readout];
+  return [
+    element("div", { className: "bar small" }, element("h3", { className: "grow" }, "Schedule"), buttons),
+    scroller,
+    readout,
+  ];
 }

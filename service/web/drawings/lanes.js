@@ -13,7 +13,11 @@ export function lanes(title, rows, fullSpan) {
   const tooMany = rows.reduce((count, row) => count + row.parts.length, 0) > MOST_BLOCKS;
   const block = ({ name, load, fill, moved, description }) => {
     const hint = [name, description, brief(load), moved && "moved"].filter(Boolean).join(" · ");
-    const properties = { className: moved ? "moved" : "", title: hint, style: { width: percent(load), backgroundColor: fill } };
+    const properties = {
+      className: moved ? "moved" : "",
+      title: hint,
+      style: { width: percent(load), backgroundColor: fill },
+    };
     return element("span", properties, load / span > NARROWEST_LABELLED && name);
   };
   const whole = (parts) => ({ name: "", load: parts.reduce((sum, part) => sum + part.load, 0), fill: parts[0]?.fill });
@@ -27,7 +31,12 @@ export function lanes(title, rows, fullSpan) {
     ),
     element("div", { className }, note),
   ]);
-  const ticks = plainAxis.ticks(0, 0.96 * span, 7).map(({ at, label }) => element("span", { style: { left: percent(at) } }, label));
+  const ticks = plainAxis
+    .ticks(0, 0.96 * span, 7)
+    .map(({ at, label }) => element("span", { style: { left: percent(at) } }, label));
   const scale = [element("div"), element("div", { className: "scale" }, ticks), element("div")];
-  return [element("h3", {}, title), element("div", { className: "lanes", tabIndex: 0, role: "group", ariaLabel: title }, cells, scale)];
+  return [
+    element("h3", {}, title),
+    element("div", { className: "lanes", tabIndex: 0, role: "group", ariaLabel: title }, cells, scale),
+  ];
 }

@@ -51,7 +51,8 @@ function untangle(columns) {
     const [side, order] = sweep % 2 ? ["after", [...columns].reverse()] : ["before", columns];
     for (const column of order) {
       for (const place of column) {
-        if (place[side].length) place.rank = place[side].reduce((sum, other) => sum + other.rank, 0) / place[side].length;
+        if (place[side].length)
+          place.rank = place[side].reduce((sum, other) => sum + other.rank, 0) / place[side].length;
       }
       rank(column.sort((a, b) => a.rank - b.rank));
     }

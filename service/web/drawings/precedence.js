@@ -11,17 +11,23 @@ const [LETTER_WIDTH, MOST_LETTERS] = [6.4, 16];
 const SMALLEST_SCALE = 0.75;
 
 export function precedenceDiagram(nodes, arcs) {
-  const { columns, routes } = layered(nodes.map((node) => node.name), arcs);
+  const { columns, routes } = layered(
+    nodes.map((node) => node.name),
+    arcs,
+  );
   const named = new Map(nodes.map((node) => [node.name, node]));
   const roomOf = (place) => (place.name === undefined ? WAYPOINT_ROOM : NODE_ROOM);
   const heights = columns.map((column) => column.reduce((sum, place) => sum + roomOf(place), 0));
   const height = largest(heights);
   let left = MARGIN;
   columns.forEach((column, position) => {
-    const letters = largest(column.map(({ name }) => (name === undefined ? 0 : Math.max(name.length, 0.85 * named.get(name).caption.length))));
+    const letters = largest(
+      column.map(({ name }) => (name === undefined ? 0 : Math.max(name.length, 0.85 * named.get(name).caption.length))),
+    );
     const wide = Math.min(letters, MOST_LETTERS) * LETTER_WIDTH + 14;
     let top = (height - heights[position]) / 2;
-    for (const place of column) Object.assign(place, { left, right: left + wide, y: (top += roomOf(place)) - roomOf(place) / 2 });
+    for (const place of column)
+      Object.assign(place, { left, right: left + wide, y: (top += roomOf(place)) - roomOf(place) / 2 });
     left += wide + COLUMN_GAP;
   });
   const width = left - COLUMN_GAP + MARGIN;
@@ -29,7 +35,10 @@ export function precedenceDiagram(nodes, arcs) {
     "svg",
     { viewBox: `0 0 ${width} ${height}`, role: "img", "aria-label": "Precedence diagram" },
     svg("path", { class: "arcs", d: routes.map(pathOf).join("") }),
-    columns.flat().filter((place) => place.name !== undefined).map((place) => nodeAt(place, named.get(place.name))),
+    columns
+      .flat()
+      .filter((place) => place.name !== undefined)
+      .map((place) => nodeAt(place, named.get(place.name))),
   );
   Object.assign(picture.style, { maxWidth: `${width}px`, minWidth: `${SMALLEST_SCALE * width}px` });
   return element("div", { className: "precedence", tabIndex: 0 }, picture);

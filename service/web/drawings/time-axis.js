@@ -2,9 +2,12 @@
 import { brief, shown } from "../words.js";
 
 const [SECOND, MINUTE, HOUR, DAY] = [1000, 60_000, 3_600_000, 86_400_000];
-const CLOCK_STEPS = [[SECOND, 1, 5, 15, 30], [MINUTE, 1, 5, 15, 30], [HOUR, 1, 2, 3, 6, 12], [DAY, 1, 2, 7, 14, 28]].flatMap(
-  ([unit, ...counts]) => counts.map((count) => unit * count),
-);
+const CLOCK_STEPS = [
+  [SECOND, 1, 5, 15, 30],
+  [MINUTE, 1, 5, 15, 30],
+  [HOUR, 1, 2, 3, 6, 12],
+  [DAY, 1, 2, 7, 14, 28],
+].flatMap(([unit, ...counts]) => counts.map((count) => unit * count));
 // So that weekly ticks fall on Mondays.
 const A_MONDAY = Date.UTC(1970, 0, 5);
 
@@ -26,7 +29,9 @@ export const plainAxis = {
 
 // Time 0 is the instant `origin`, and one unit of time lasts `unit`, both in milliseconds.
 export function clockAxis(origin, unit, timeZone) {
-  const numeric = Object.fromEntries(["year", "month", "day", "hour", "minute", "second"].map((part) => [part, "numeric"]));
+  const numeric = Object.fromEntries(
+    ["year", "month", "day", "hour", "minute", "second"].map((part) => [part, "numeric"]),
+  );
   const reader = new Intl.DateTimeFormat("en-US", { ...numeric, hourCycle: "h23", timeZone });
   // What the plant's clock shows, held as if it were UTC.
   const wallAt = (instant) => {
@@ -46,10 +51,13 @@ export function clockAxis(origin, unit, timeZone) {
       const step = CLOCK_STEPS.find((each) => each >= least) ?? 7 * DAY * roundStep(least / (7 * DAY));
       const walls = multiples(step, wallOf(from) - A_MONDAY, wallOf(to) - A_MONDAY).map((wall) => wall + A_MONDAY);
       // A time that a change of clocks skips has no tick.
-      return walls.filter((wall) => wallAt(instantOf(wall)) === wall).map((wall, position) => ({
-        at: (instantOf(wall) - origin) / unit,
-        label: wall % DAY === 0 ? dayOf(wall) : position ? timeOf(wall) : `${dayOf(wall).slice(0, 3)} ${timeOf(wall)}`,
-      }));
+      return walls
+        .filter((wall) => wallAt(instantOf(wall)) === wall)
+        .map((wall, position) => ({
+          at: (instantOf(wall) - origin) / unit,
+          label:
+            wall % DAY === 0 ? dayOf(wall) : position ? timeOf(wall) : `${dayOf(wall).slice(0, 3)} ${timeOf(wall)}`,
+        }));
     },
   };
 }

@@ -14,10 +14,19 @@ export function differences(kept, chosen, problem) {
       kept: before.get(name) ?? absent,
       chosen: after.get(name) ?? absent,
     }));
-    const rows = sortedBy(all.filter((row) => row.kept !== row.chosen), "name");
-    const columns = [column("name", item), column("kept", `Plan ${kept.id}, kept`), column("chosen", `Plan ${chosen.id}`)];
+    const rows = sortedBy(
+      all.filter((row) => row.kept !== row.chosen),
+      "name",
+    );
+    const columns = [
+      column("name", item),
+      column("kept", `Plan ${kept.id}, kept`),
+      column("chosen", `Plan ${chosen.id}`),
+    ];
     return rows.length > 0 && folded(title, rows.length, () => sortableTable(title, columns, rows), true);
   });
-  const content = parts.some(Boolean) ? element("div", { className: "abreast" }, parts) : notes("quiet", ["Only the order of the work differs."]);
+  const content = parts.some(Boolean)
+    ? element("div", { className: "abreast" }, parts)
+    : notes("quiet", ["Only the order of the work differs."]);
   return element("div", { className: "card" }, element("h2", {}, "What differs"), content);
 }

@@ -22,17 +22,28 @@ export function figures({ objectives, bounds, details }, typeName, kept) {
     return figure(objectiveNamed(type, name), brief(value), remarks, "value");
   });
   const scalars = Object.fromEntries(Object.entries(details).filter(([, value]) => typeof value === "number"));
-  const further = { ...Object.fromEntries(mapOf(details.today ?? [], "measure", "plan")), ...(viewOf(typeName).figures?.(details) ?? scalars) };
+  const further = {
+    ...Object.fromEntries(mapOf(details.today ?? [], "measure", "plan")),
+    ...(viewOf(typeName).figures?.(details) ?? scalars),
+  };
   const others = Object.entries(further).filter(([name, value]) => !(name in objectives) && value !== null);
   return [
-    element("dl", { className: "figures" }, goals, others.map(([name, value]) => figure(objectiveNamed(type, name), brief(value), [todays(name)], ""))),
+    element(
+      "dl",
+      { className: "figures" },
+      goals,
+      others.map(([name, value]) => figure(objectiveNamed(type, name), brief(value), [todays(name)], "")),
+    ),
     notes("quiet", [Object.keys(bounds).length > 0 && BOUND]),
     notes("notice", [details.today_feasible === false && whyNotToday(details.today_violations ?? [])]),
   ];
 }
 
 const whyNotToday = (violations) =>
-  ["Today's plan does not meet the rules of this problem.", ...violations.slice(0, MOST_VIOLATIONS).map(({ message }) => message)].join(" ");
+  [
+    "Today's plan does not meet the rules of this problem.",
+    ...violations.slice(0, MOST_VIOLATIONS).map(({ message }) => message),
+  ].join(" ");
 
 const figure = ({ title, meaning }, text, remarks, className) =>
   element(

@@ -2,7 +2,16 @@
 import { byId, element, fill } from "../dom.js";
 import { brief, shown } from "../words.js";
 
-const COLOURS = { point: "#2563c9", pale: "#a9c7f7", dark: "#10295c", chosen: "#c2540a", kept: "#0d7d72", today: "#17233a", line: "#dde3ec", text: "#5a677d" };
+const COLOURS = {
+  point: "#2563c9",
+  pale: "#a9c7f7",
+  dark: "#10295c",
+  chosen: "#c2540a",
+  kept: "#0d7d72",
+  today: "#17233a",
+  line: "#dde3ec",
+  text: "#5a677d",
+};
 const MANY = 300;
 // Beyond this many, the points are drawn in one go and so in one colour.
 const MOST_SHADED = 2000;
@@ -21,7 +30,12 @@ export function resetChart(objectives, onChoose) {
     axesSetByHand = true;
     draw(true);
   };
-  const select = (label, choices) => element("select", { onchange, ariaLabel: label }, choices.map((text) => new Option(text)));
+  const select = (label, choices) =>
+    element(
+      "select",
+      { onchange, ariaLabel: label },
+      choices.map((text) => new Option(text)),
+    );
   const titles = objectives.map((objective) => objective.title);
   fill(byId("axes"), select("View", ["Scatter", "Parallel"]), select("Across", titles), select("Up", titles));
   byId("axes").hidden = titles.length < 3;
@@ -35,7 +49,8 @@ function usualAxes() {
   const { objectives } = front;
   const varying = objectives.filter(varies);
   if (varying.length < 2) return [objectives[0], varying.find((each) => each !== objectives[0]) ?? objectives.at(-1)];
-  const across = varying.length > 2 ? varying.reduce((a, b) => (distinctValues(b) < distinctValues(a) ? b : a)) : varying[0];
+  const across =
+    varying.length > 2 ? varying.reduce((a, b) => (distinctValues(b) < distinctValues(a) ? b : a)) : varying[0];
   return [across, varying.findLast((each) => each !== across)];
 }
 
@@ -46,14 +61,19 @@ export function showFront(newFront) {
   if (!axesSetByHand) {
     [across.selectedIndex, up.selectedIndex] = usualAxes().map((each) => objectives.indexOf(each));
   }
-  const alike = objectives.filter((each) => !varies(each)).map(({ name, title }) => `${title} is ${brief(front.solutions[0].objectives[name])}`);
+  const alike = objectives
+    .filter((each) => !varies(each))
+    .map(({ name, title }) => `${title} is ${brief(front.solutions[0].objectives[name])}`);
   byId("alike").textContent = alike.length && front.total > 1 ? `${alike.join(", and ")} in every plan.` : "";
   chart.resize();
   draw(false);
 }
 
 export function showMarks(chosen, kept, details) {
-  marks = [[kept, COLOURS.kept], [chosen, COLOURS.chosen]].filter(([solution]) => solution);
+  marks = [
+    [kept, COLOURS.kept],
+    [chosen, COLOURS.chosen],
+  ].filter(([solution]) => solution);
   if (details?.today && !today) {
     const objectives = Object.fromEntries(details.today.map((row) => [row.measure, row.today]));
     today = { objectives, label: details.today_feasible ? "Today" : "Today (breaks a rule)" };
@@ -74,7 +94,11 @@ const valuesOf = (solution, axes) => axes.map((axis) => solution.objectives[axis
 
 function markData() {
   const { axes } = view();
-  return marks.map(([solution, color]) => ({ value: valuesOf(solution, axes), itemStyle: { color }, lineStyle: { color } }));
+  return marks.map(([solution, color]) => ({
+    value: valuesOf(solution, axes),
+    itemStyle: { color },
+    lineStyle: { color },
+  }));
 }
 
 const todayData = (axes) => (today && valuesOf(today, axes).every(Number.isFinite) ? [valuesOf(today, axes)] : []);
@@ -102,7 +126,15 @@ function shading({ name, title }) {
   const [min, max] = [Math.min(...values), Math.max(...values)];
   const place = { orient: "horizontal", right: 16, top: 0, itemWidth: 10, itemHeight: 70 };
   const legend = { text: [brief(max), `${title} ${brief(min)}`], textStyle: { color: COLOURS.text }, hoverLink: false };
-  return { ...place, ...legend, min, max, dimension: 2, seriesIndex: 0, inRange: { color: [COLOURS.dark, COLOURS.pale] } };
+  return {
+    ...place,
+    ...legend,
+    min,
+    max,
+    dimension: 2,
+    seriesIndex: 0,
+    inRange: { color: [COLOURS.dark, COLOURS.pale] },
+  };
 }
 
 function scatterOption(axes, shade) {
@@ -117,32 +149,74 @@ function scatterOption(axes, shade) {
     const { objectives } = seriesIndex ? today : front.solutions[dataIndex];
     return front.objectives.map(({ name, title }) => `${title}: ${brief(objectives[name])}`).join("\n");
   };
-  const label = { show: true, position: "right", formatter: () => today.label, color: COLOURS.today, fontWeight: "bold" };
+  const label = {
+    show: true,
+    position: "right",
+    formatter: () => today.label,
+    color: COLOURS.today,
+    fontWeight: "bold",
+  };
   return {
     grid: { left: 56, right: 24, top: 40, bottom: 52 },
     xAxis: { ...xAxis, nameLocation: "middle", nameGap: 34 },
     yAxis: { ...yAxis, nameTextStyle: { color: COLOURS.text, align: "left" } },
     tooltip: { renderMode: "richText", formatter: describe, confine: true },
     visualMap: shade ? [shading(shade)] : [],
-    dataZoom: [0, 1].map((up) => ({ type: "inside", [up ? "yAxisIndex" : "xAxisIndex"]: 0, filterMode: "none", disabled: data.length < 50 })),
+    dataZoom: [0, 1].map((up) => ({
+      type: "inside",
+      [up ? "yAxisIndex" : "xAxisIndex"]: 0,
+      filterMode: "none",
+      disabled: data.length < 50,
+    })),
     series: [
-      { type: "scatter", data, symbolSize: data.length > MANY ? 6 : 12, large: !shade, progressive: 0, z: 3, itemStyle: { color: COLOURS.point } },
-      { type: "scatter", data: markData(), symbolSize: 18, silent: true, z: 5, itemStyle: { opacity: 1, borderColor: "#fff", borderWidth: 2 } },
-      { type: "scatter", data: todayData(axes), symbol: "diamond", symbolSize: 24, label, itemStyle: { color: "#fff", borderColor: COLOURS.today, borderWidth: 2 } },
+      {
+        type: "scatter",
+        data,
+        symbolSize: data.length > MANY ? 6 : 12,
+        large: !shade,
+        progressive: 0,
+        z: 3,
+        itemStyle: { color: COLOURS.point },
+      },
+      {
+        type: "scatter",
+        data: markData(),
+        symbolSize: 18,
+        silent: true,
+        z: 5,
+        itemStyle: { opacity: 1, borderColor: "#fff", borderWidth: 2 },
+      },
+      {
+        type: "scatter",
+        data: todayData(axes),
+        symbol: "diamond",
+        symbolSize: 24,
+        label,
+        itemStyle: { color: "#fff", borderColor: COLOURS.today, borderWidth: 2 },
+      },
     ],
   };
 }
 
 function parallelOption(axes) {
   const data = front.solutions.map((solution) => valuesOf(solution, axes));
-  const lineStyle = { color: COLOURS.point, width: data.length > MANY ? 1 : 2, opacity: data.length > MANY ? 0.08 : 0.45 };
+  const lineStyle = {
+    color: COLOURS.point,
+    width: data.length > MANY ? 1 : 2,
+    opacity: data.length > MANY ? 0.08 : 0.45,
+  };
   return {
     parallel: { left: 70, right: 90, top: 40, bottom: 20 },
     parallelAxis: axes.map((objective, dim) => ({ ...axisOf(objective), dim, name: objective.title })),
     series: [
       { type: "parallel", data, lineStyle },
       { type: "parallel", data: markData(), silent: true, zlevel: 1, lineStyle: { width: 4, opacity: 1 } },
-      { type: "parallel", data: todayData(axes), silent: true, lineStyle: { width: 2, opacity: 1, type: "dashed", color: COLOURS.today } },
+      {
+        type: "parallel",
+        data: todayData(axes),
+        silent: true,
+        lineStyle: { width: 2, opacity: 1, type: "dashed", color: COLOURS.today },
+      },
     ],
   };
 }

@@ -9,7 +9,9 @@ let marked;
 export function showFrontTable({ objectives, solutions, final }, choose) {
   const bounded = objectives.filter(({ name }) => solutions.some((each) => name in each.bounds));
   const columns = [
-    column("id", "Plan", (id) => button(`Plan ${id}`, () => choose(id), { className: "link", value: id, ariaCurrent: id === marked })),
+    column("id", "Plan", (id) =>
+      button(`Plan ${id}`, () => choose(id), { className: "link", value: id, ariaCurrent: id === marked }),
+    ),
     ...objectives.map(({ name, title }) => ({ title, of: (each) => each.objectives[name], show: brief })),
     ...bounded.map(({ name, title }) => ({ title: `${title}, bound`, of: (each) => each.bounds[name], show: brief })),
   ];
@@ -21,5 +23,6 @@ export function showFrontTable({ objectives, solutions, final }, choose) {
 
 export function markRow(number) {
   marked = number;
-  for (const link of byId("front-table").querySelectorAll("tbody button")) link.ariaCurrent = Number(link.value) === number;
+  for (const link of byId("front-table").querySelectorAll("tbody button"))
+    link.ariaCurrent = Number(link.value) === number;
 }

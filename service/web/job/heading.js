@@ -4,7 +4,8 @@ import { byId, element, fill, notes } from "../dom.js";
 import { badgeOf, nameOf } from "../job-list.js";
 import { counted } from "../words.js";
 
-const COMPILING = "The solver is being compiled for its first use, which can take half a minute. The clock has not started.";
+const COMPILING =
+  "The solver is being compiled for its first use, which can take half a minute. The clock has not started.";
 const WITHOUT_A_PLAN = {
   infeasible: "No plan can meet all the rules.",
   no_solution_found: "No plan was found in the time given, though one may exist. Search for longer, or loosen a limit.",
@@ -12,7 +13,12 @@ const WITHOUT_A_PLAN = {
 
 export function showHeading(job) {
   const { phase, fraction, elapsed, front_size: plans } = job.progress;
-  const facts = [typeNamed(job.problem_type).title, counted(plans, "plan"), `${elapsed.toFixed(1)} s`, job.solver.algorithm];
+  const facts = [
+    typeNamed(job.problem_type).title,
+    counted(plans, "plan"),
+    `${elapsed.toFixed(1)} s`,
+    job.solver.algorithm,
+  ];
   byId("job-name").textContent = nameOf(job);
   fill(byId("job-state"), badgeOf(job), ` ${facts.join(" · ")}`);
   byId("stop").hidden = byId("progress").hidden = Boolean(job.finished_at);
@@ -27,5 +33,6 @@ export function showHeading(job) {
     ...notes("warning", job.warnings),
   ];
   // A screen reader reads out whatever is replaced here.
-  if (messages.map((each) => each.textContent).join("") !== byId("job-notes").textContent) fill(byId("job-notes"), messages);
+  if (messages.map((each) => each.textContent).join("") !== byId("job-notes").textContent)
+    fill(byId("job-notes"), messages);
 }

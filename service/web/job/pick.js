@@ -20,7 +20,12 @@ export function preparePick(objectives, pick) {
 
 function row({ name, title, meaning }) {
   const cell = (part, label) => {
-    const properties = { name: `/${part}/${stepTo(name)}`, inputMode: "decimal", ariaLabel: `${label} ${title}`, dataset: { part, objective: name } };
+    const properties = {
+      name: `/${part}/${stepTo(name)}`,
+      inputMode: "decimal",
+      ariaLabel: `${label} ${title}`,
+      dataset: { part, objective: name },
+    };
     return element("td", {}, element("input", properties));
   };
   const heading = element("th", {}, element("strong", {}, title), element("small", { className: "quiet" }, meaning));

@@ -12,13 +12,25 @@ import { figures } from "./figures.js";
 export function planCard(plan, context) {
   const { problem, other, isKept, pins } = context;
   const { drawings, standing } = viewOf(problem.type);
-  const tables = Object.entries(plan.details).filter(([name, rows]) => Array.isArray(rows) && rows.length && name !== "today");
+  const tables = Object.entries(plan.details).filter(
+    ([name, rows]) => Array.isArray(rows) && rows.length && name !== "today",
+  );
   const table = ([name, rows], position) =>
-    folded(titled(name), rows.length, () => sortableTable(titled(name), columnsOf(rows), rows), !drawings && position === 0);
+    folded(
+      titled(name),
+      rows.length,
+      () => sortableTable(titled(name), columnsOf(rows), rows),
+      !drawings && position === 0,
+    );
   return element(
     "article",
     { className: `card plan ${isKept ? "kept" : ""}` },
-    element("div", { className: "bar" }, element("h2", { className: "grow" }, `Plan ${plan.id}${isKept ? ", kept" : ""}`), actions(plan, context)),
+    element(
+      "div",
+      { className: "bar" },
+      element("h2", { className: "grow" }, `Plan ${plan.id}${isKept ? ", kept" : ""}`),
+      actions(plan, context),
+    ),
     figures(plan, problem.type, isKept ? null : other),
     drawings?.(plan, { problem, other, pins: isKept ? null : pins }),
     standing && !isKept && replanningBar(plan, context),
@@ -32,7 +44,8 @@ function actions(plan, { problem, path, isKept, keep, report }) {
   return [
     isKept ? button("Stop comparing", () => keep(null)) : button("Keep to compare", () => keep(plan)),
     !isKept && button("Print", () => print()),
-    typeNamed(problem.type).has_handout && downloadButton("Hand-out", solution, { ...query, format: "handout" }, report, handout),
+    typeNamed(problem.type).has_handout &&
+      downloadButton("Hand-out", solution, { ...query, format: "handout" }, report, handout),
     tableButtons(`Plan ${plan.id}`, solution, query, report),
   ];
 }

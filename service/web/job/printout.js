@@ -15,11 +15,19 @@ export function preparePrintout(content) {
 }
 
 const everyTable = ({ details }) =>
-  Object.entries(details).filter(([, rows]) => Array.isArray(rows)).map(([name, rows]) => ({ title: titled(name), columns: columnsOf(rows), rows }));
+  Object.entries(details)
+    .filter(([, rows]) => Array.isArray(rows))
+    .map(([name, rows]) => ({ title: titled(name), columns: columnsOf(rows), rows }));
 
 const list = ({ title, remark, columns, rows, classOf, onItsOwnPage }, source) =>
   rows.length > 0 &&
-  element("section", { className: onItsOwnPage ? "own-page" : "" }, element("h2", {}, title), notes("quiet", [onItsOwnPage && source, remark]), plainTable(columns, rows, classOf));
+  element(
+    "section",
+    { className: onItsOwnPage ? "own-page" : "" },
+    element("h2", {}, title),
+    notes("quiet", [onItsOwnPage && source, remark]),
+    plainTable(columns, rows, classOf),
+  );
 
 addEventListener("beforeprint", () => {
   if (!printable) return;
@@ -28,7 +36,11 @@ addEventListener("beforeprint", () => {
   fill(
     byId("printout"),
     element("h1", {}, nameOf(job)),
-    notes("quiet", [[typeNamed(problem.type).title, `Plan ${plan.id}`, badgeOf(job).textContent, `job ${job.id.slice(0, 8)}`].join(" · ")]),
+    notes("quiet", [
+      [typeNamed(problem.type).title, `Plan ${plan.id}`, badgeOf(job).textContent, `job ${job.id.slice(0, 8)}`].join(
+        " · ",
+      ),
+    ]),
     notes("warning", job.warnings),
     figures(plan, problem.type),
     drawings?.(plan, { problem, onPaper: true }),

@@ -14,7 +14,16 @@ import { preparePick } from "./pick.js";
 import { planCard } from "./plan-card.js";
 import { preparePrintout } from "./printout.js";
 
-const STEPS = { ArrowRight: 1, ArrowDown: 1, ArrowLeft: -1, ArrowUp: -1, PageDown: 50, PageUp: -50, Home: -1e9, End: 1e9 };
+const STEPS = {
+  ArrowRight: 1,
+  ArrowDown: 1,
+  ArrowLeft: -1,
+  ArrowUp: -1,
+  PageDown: 50,
+  PageUp: -50,
+  Home: -1e9,
+  End: 1e9,
+};
 const POLL_SECONDS = 0.6;
 const RETRY_MS = 2000;
 // What an answer that arrives late is checked against.
@@ -28,8 +37,18 @@ export function closeJob() {
 }
 
 export async function openJob(id) {
-  const view = (open = { path: `jobs/${id}`, job: null, request: null, front: null, chosen: null, kept: null, position: -1, asked: 0 });
-  for (const part of ["job-name", "job-state", "job-notes", "pick-notes", "front-table", "differences", "plans"]) fill(byId(part));
+  const view = (open = {
+    path: `jobs/${id}`,
+    job: null,
+    request: null,
+    front: null,
+    chosen: null,
+    kept: null,
+    position: -1,
+    asked: 0,
+  });
+  for (const part of ["job-name", "job-state", "job-notes", "pick-notes", "front-table", "differences", "plans"])
+    fill(byId(part));
   byId("front").hidden = byId("front-table").hidden = true;
   fill(byId("front-downloads"), "All plans:", tableButtons("All trade-offs", `${view.path}/front`, {}, report));
   await catalogLoaded;
@@ -52,7 +71,9 @@ export async function openJob(id) {
 
 // Only a bound that leaves room for a better plan tells the planner anything.
 function withOpenBounds(solution, { outcome }) {
-  const gaps = Object.entries(solution.bounds).filter(([name, bound]) => outcome !== "optimal" && bound !== solution.objectives[name]);
+  const gaps = Object.entries(solution.bounds).filter(
+    ([name, bound]) => outcome !== "optimal" && bound !== solution.objectives[name],
+  );
   return { ...solution, bounds: Object.fromEntries(gaps) };
 }
 
@@ -77,7 +98,9 @@ async function finish(view) {
   if (!view.front) return;
   // A plan chosen while the job ran may since have been beaten, or have another number.
   for (const role of ["chosen", "kept"]) {
-    const same = view.front.solutions.find((each) => JSON.stringify(each.objectives) === JSON.stringify(view[role]?.objectives));
+    const same = view.front.solutions.find(
+      (each) => JSON.stringify(each.objectives) === JSON.stringify(view[role]?.objectives),
+    );
     view[role] = same ? await fetchPlan(view, same.id) : null;
   }
   if (view.chosen) showPlans(view);
@@ -95,7 +118,8 @@ async function withRequest(view, fetching) {
   return { ...withOpenBounds(plan, view.front), revision };
 }
 
-const fetchPlan = (view, number) => withRequest(view, get(`${view.path}/solutions/${number}?revision=${view.front.revision}`));
+const fetchPlan = (view, number) =>
+  withRequest(view, get(`${view.path}/solutions/${number}?revision=${view.front.revision}`));
 
 async function choose(number, tries = 3) {
   const view = open;
@@ -116,7 +140,10 @@ async function choose(number, tries = 3) {
 
 function nearest(solutions, wanted) {
   const distance = (solution) =>
-    Object.entries(wanted.objectives).reduce((sum, [name, value]) => sum + Math.abs(solution.objectives[name] - value) / (Math.abs(value) || 1), 0);
+    Object.entries(wanted.objectives).reduce(
+      (sum, [name, value]) => sum + Math.abs(solution.objectives[name] - value) / (Math.abs(value) || 1),
+      0,
+    );
   return solutions.reduce((best, each) => (distance(each) < distance(best) ? each : best)).id;
 }
 
@@ -133,8 +160,19 @@ function showPlans(view) {
     showPlans(Object.assign(view, { kept: plan }));
     byId("chart").focus();
   };
-  const shared = { problem: request.problem, path, pins, keep, report, planAgain: (problem) => planAgain(view, problem) };
-  fill(byId("plans"), kept && planCard(kept, { ...shared, other: chosen, isKept: true }), chosen && planCard(chosen, { ...shared, other: kept }));
+  const shared = {
+    problem: request.problem,
+    path,
+    pins,
+    keep,
+    report,
+    planAgain: (problem) => planAgain(view, problem),
+  };
+  fill(
+    byId("plans"),
+    kept && planCard(kept, { ...shared, other: chosen, isKept: true }),
+    chosen && planCard(chosen, { ...shared, other: kept }),
+  );
   fill(byId("differences"), kept && chosen && differences(kept, chosen, request.problem));
   showMarks(chosen, kept, chosen?.details);
   markRow(chosen?.id);

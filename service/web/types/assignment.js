@@ -17,7 +17,9 @@ export const comparisons = [{ title: "Jobs with another agent", item: "Job", abs
 
 function leftOut(plan, problem) {
   const places = placesIn(plan);
-  return problem.jobs.map(({ id, description }) => ({ job: String(id), description })).filter(({ job }) => !places.has(job));
+  return problem.jobs
+    .map(({ id, description }) => ({ job: String(id), description }))
+    .filter(({ job }) => !places.has(job));
 }
 
 export function drawings(plan, { problem, pins, onPaper }) {
@@ -38,7 +40,9 @@ export function drawings(plan, { problem, pins, onPaper }) {
   if (left.length) content.push(box("Left out", left, "#e7ebf2"));
   const highest = (key) => largest(agents.map((agent) => agent[key]));
   return [
-    notes("warning", [left.length > 0 && `This plan leaves out ${counted(left.length, "job")}: ${someOf(left.map(({ job }) => job))}.`]),
+    notes("warning", [
+      left.length > 0 && `This plan leaves out ${counted(left.length, "job")}: ${someOf(left.map(({ job }) => job))}.`,
+    ]),
     lanes("Load against capacity", rows, Math.min(highest("capacity"), LARGEST_CAPACITY_IN_LOADS * highest("load"))),
     legend([], [["Capacity", "limit"], moves.length && ["Moved from today's agent", "moved"]]),
     !onPaper && boxes("Who does what", content, pins),
@@ -49,7 +53,12 @@ export function lists(plan, problem) {
   const { agents, assignments, moves = [] } = plan.details;
   const [jobsOf, origins] = [grouped(assignments, "agent"), mapOf(moves, "job", "from")];
   const named = [column("job"), column("description")];
-  const columns = [...named, column("load"), column("cost"), { title: "Moved from", of: ({ job }) => origins.get(job), show: brief }];
+  const columns = [
+    ...named,
+    column("load"),
+    column("cost"),
+    { title: "Moved from", of: ({ job }) => origins.get(job), show: brief },
+  ];
   const jobLists = sortedBy(agents, "agent").map(({ agent, description, load, capacity }) => ({
     title: agent,
     remark: [description, `load ${brief(load)} of ${brief(capacity)}`].filter(Boolean).join(" · "),
@@ -58,7 +67,11 @@ export function lists(plan, problem) {
     classOf: (row) => row.moved && "marked",
   }));
   return [
-    { title: "Moves", columns: [column("job"), column("from"), column("to")], rows: moves.map((move) => ({ ...move, to: move.to ?? "left out" })) },
+    {
+      title: "Moves",
+      columns: [column("job"), column("from"), column("to")],
+      rows: moves.map((move) => ({ ...move, to: move.to ?? "left out" })),
+    },
     { title: "Left out", columns: named, rows: leftOut(plan, problem) },
     ...jobLists,
   ];

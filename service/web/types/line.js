@@ -15,7 +15,13 @@ const MOST_TASKS_DRAWN_ON_PAPER = 40;
 const LEGS = { entry: "out →", return: "← back" };
 
 const placesIn = ({ details }) => mapOf(details.tasks, "task", "station");
-export const standing = { list: "tasks", place: "current_station", objective: "changes", placesIn, hasPlace: () => true };
+export const standing = {
+  list: "tasks",
+  place: "current_station",
+  objective: "changes",
+  placesIn,
+  hasPlace: () => true,
+};
 export const comparisons = [{ title: "Tasks at another station", item: "Task", valuesIn: placesIn }];
 export const figures = (details) => ({
   planned_cycle_time: details.cycle_time === details.shortest_cycle_time ? null : details.cycle_time,
@@ -31,7 +37,8 @@ const fillOf = (station) => nthFill(station - 1);
 
 export function drawings(plan, { problem, other, pins, onPaper }) {
   const { details } = plan;
-  const longest = (each) => largest([each.cycle_time, ...each.stations.flatMap((row) => timesAt(row, problem).map(({ time }) => time))]);
+  const longest = (each) =>
+    largest([each.cycle_time, ...each.stations.flatMap((row) => timesAt(row, problem).map(({ time }) => time))]);
   const span = Math.max(longest(details), longest(other?.details ?? details));
   const diagram = () => precedence(details, problem);
   return [
@@ -49,9 +56,12 @@ export function drawings(plan, { problem, other, pins, onPaper }) {
 
 function overrunWarning({ stations, cycle_time: cycle }, problem) {
   const overruns = stations.flatMap((row) =>
-    timesAt(row, problem).filter(({ time }) => time > cycle).map(({ model, time }) => `${model} takes ${brief(time)} at station ${row.station}`),
+    timesAt(row, problem)
+      .filter(({ time }) => time > cycle)
+      .map(({ model, time }) => `${model} takes ${brief(time)} at station ${row.station}`),
   );
-  const remedy = "Only the mean load fits, so such a model must not come many times in a row. To rule this out, let the cycle time apply to each model.";
+  const remedy =
+    "Only the mean load fits, so such a model must not come many times in a row. To rule this out, let the cycle time apply to each model.";
   return overruns.length > 0 && `Over the cycle time of ${brief(cycle)}: ${someOf(overruns)}. ${remedy}`;
 }
 
@@ -68,18 +78,30 @@ function loadRows({ stations, tasks, cycle_time: limit }, problem) {
       limit,
       className: time > limit ? "minor over" : "minor",
     }));
-    return [{ name: `Station ${row.station}`, parts, note: parts.length ? brief(row.load) : "closed", limit }, ...modelRows];
+    return [
+      { name: `Station ${row.station}`, parts, note: parts.length ? brief(row.load) : "closed", limit },
+      ...modelRows,
+    ];
   });
 }
 
 function stationBoxes({ stations, tasks, moves = [] }, problem) {
   const [tasksAt, origins] = [grouped(tasks, "station"), mapOf(moves, "task", "from")];
-  const entry = ({ task, description }) => ({ name: task, description, from: origins.has(task) && `station ${origins.get(task)}` });
+  const entry = ({ task, description }) => ({
+    name: task,
+    description,
+    from: origins.has(task) && `station ${origins.get(task)}`,
+  });
   const legs = problem.layout === "u" ? Object.entries(LEGS) : [["entry", ""]];
   return stations.map(({ station }) => ({
     name: `Station ${station}${tasksAt(station).length ? "" : " (closed)"}`,
     fill: fillOf(station),
-    groups: legs.map(([leg, caption]) => ({ caption, entries: tasksAt(station).filter((task) => task.leg === leg).map(entry) })),
+    groups: legs.map(([leg, caption]) => ({
+      caption,
+      entries: tasksAt(station)
+        .filter((task) => task.leg === leg)
+        .map(entry),
+    })),
   }));
 }
 
@@ -88,10 +110,14 @@ function precedence({ tasks }, problem) {
     name: task,
     caption: `station ${station}`,
     fill: fillOf(station),
-    hint: [task, description, `time ${brief(load)}`, `station ${station}`, moved && "moved"].filter(Boolean).join(" · "),
+    hint: [task, description, `time ${brief(load)}`, `station ${station}`, moved && "moved"]
+      .filter(Boolean)
+      .join(" · "),
     moved,
   }));
-  const arcs = problem.tasks.flatMap(({ id, predecessors }) => [...new Set((predecessors ?? []).map(String))].map((before) => [before, String(id)]));
+  const arcs = problem.tasks.flatMap(({ id, predecessors }) =>
+    [...new Set((predecessors ?? []).map(String))].map((before) => [before, String(id)]),
+  );
   return precedenceDiagram(nodes, arcs);
 }
 
@@ -113,5 +139,12 @@ export function lists({ details: { stations, tasks, moves = [], cycle_time: cycl
     rows: tasksAt(station),
     classOf: (task) => task.moved && "marked",
   }));
-  return [{ title: "Moves", columns: [column("task"), column("from", "From station"), column("to", "To station")], rows: moves }, ...workLists];
+  return [
+    {
+      title: "Moves",
+      columns: [column("task"), column("from", "From station"), column("to", "To station")],
+      rows: moves,
+    },
+    ...workLists,
+  ];
 }

@@ -18,34 +18,57 @@ export const batchCounts = {
 };
 export const comparisons = [
   batchCounts,
-  { title: "Surplus", item: "Commodity", absent: 0, valuesIn: ({ details }) => mapOf(details.commodities, "commodity", "surplus") },
+  {
+    title: "Surplus",
+    item: "Commodity",
+    absent: 0,
+    valuesIn: ({ details }) => mapOf(details.commodities, "commodity", "surplus"),
+  },
 ];
 
 function machines({ details }, problem) {
   const [outputs, runsOn] = [mapOf(problem.recipes, "id", "outputs"), grouped(details.runs, "resource")];
   const withOutput = (run) => ({ ...run, makes: quantities(outputs.get(run.recipe), run.count) });
-  return sortedBy(details.resources, "resource").map((machine) => ({ ...machine, runs: runsOn(machine.resource).map(withOutput) }));
+  return sortedBy(details.resources, "resource").map((machine) => ({
+    ...machine,
+    runs: runsOn(machine.resource).map(withOutput),
+  }));
 }
 
 export function drawings(plan, { problem, other, onPaper }) {
   const fills = fillsFor(problem.recipes.map((recipe) => recipe.id));
   const block = ({ recipe, description, count, makes, start, end }) => {
     const label = count > 1 ? `${count} × ${recipe}` : recipe;
-    const describe = () => [label, description, `${brief(start)} to ${brief(end)}`, `makes ${makes}`].filter(Boolean).join(" · ");
+    const describe = () =>
+      [label, description, `${brief(start)} to ${brief(end)}`, `makes ${makes}`].filter(Boolean).join(" · ");
     return { kind: "batch", start, end, count, label, describe, fill: fills.get(recipe) };
   };
-  const lanes = machines(plan, problem).map(({ resource, runs }) => ({ name: resource, blocks: runs.map(block), downtime: [] }));
+  const lanes = machines(plan, problem).map(({ resource, runs }) => ({
+    name: resource,
+    blocks: runs.map(block),
+    downtime: [],
+  }));
   const chart = { lanes, axis: plainAxis, span: Math.max(plan.details.makespan, other?.details.makespan ?? 0) };
   return onPaper ? ganttOnPaper(chart) : gantt(chart, problem);
 }
 
 export function lists(plan, problem) {
-  const columns = [column("recipe"), column("description"), column("count", "Batches"), column("makes"), column("start"), column("end")];
+  const columns = [
+    column("recipe"),
+    column("description"),
+    column("count", "Batches"),
+    column("makes"),
+    column("start"),
+    column("end"),
+  ];
   const runLists = machines(plan, problem).map(({ resource, busy, runs }) => ({
     title: resource,
     remark: `${counted(runs.length, "run")} · working time ${brief(busy)}`,
     columns,
     rows: runs,
   }));
-  return [...runLists, { title: "Quantities", columns: columnsOf(plan.details.commodities), rows: plan.details.commodities }];
+  return [
+    ...runLists,
+    { title: "Quantities", columns: columnsOf(plan.details.commodities), rows: plan.details.commodities },
+  ];
 }

@@ -24,10 +24,12 @@ const lasting = (time, { time_unit: unit }) => (unit ? counted(Number(brief(time
 // Orders may share an id, so each is told from its namesakes by its turn.
 function delays({ details }) {
   const seen = new Map();
-  return new Map(details.orders.map(({ order, delay }) => {
-    const turn = seen.set(order, (seen.get(order) ?? 0) + 1).get(order);
-    return [turn > 1 ? `${order} (${turn})` : order, delay];
-  }));
+  return new Map(
+    details.orders.map(({ order, delay }) => {
+      const turn = seen.set(order, (seen.get(order) ?? 0) + 1).get(order);
+      return [turn > 1 ? `${order} (${turn})` : order, delay];
+    }),
+  );
 }
 
 export const comparisons = [{ title: "Delays", item: "Order", valuesIn: delays }, batchCounts];
@@ -43,15 +45,21 @@ export function drawings({ details }, { problem, other, onPaper }) {
     late: step.late,
     fill: fills.get(step.family),
     label: step.kind === "batch" ? step.recipe : "",
-    describe: () => [...stepInWords(step), `${axis.moment(step.start)} to ${axis.moment(step.end)}`].filter(Boolean).join(" · "),
+    describe: () =>
+      [...stepInWords(step), `${axis.moment(step.start)} to ${axis.moment(step.end)}`].filter(Boolean).join(" · "),
   });
-  const lanes = sortedBy(details.resources, "resource").map(({ resource: name }) => ({ name, blocks: stepsOn(name).map(block), downtime: downtimeOf(name) }));
+  const lanes = sortedBy(details.resources, "resource").map(({ resource: name }) => ({
+    name,
+    blocks: stepsOn(name).map(block),
+    downtime: downtimeOf(name),
+  }));
   const late = details.orders.filter((order) => order.late).sort((a, b) => a.completion - b.completion);
   const delay = ({ order, commodity, due, completion, delay: time }) => ({
     kind: "delay",
     start: Math.max(due, 0),
     end: completion,
-    describe: () => `${order} (${commodity}) · due ${axis.deadline(due)} · complete ${axis.moment(completion)} · late by ${lasting(time, details)}`,
+    describe: () =>
+      `${order} (${commodity}) · due ${axis.deadline(due)} · complete ${axis.moment(completion)} · late by ${lasting(time, details)}`,
   });
   if (late.length) lanes.unshift({ name: "Late orders", blocks: late.map(delay), downtime: [] });
   const chart = { lanes, axis, span: Math.max(details.makespan, other?.details.makespan ?? 0) };
@@ -62,11 +70,19 @@ export function drawings({ details }, { problem, other, onPaper }) {
     late.length > 0 && ["For a late order", "late"],
   ];
   return [
-    notes("quiet", [details.time_unit && `Lengths of time are in ${details.time_unit}s, and clock times are for ${details.time_zone}.`]),
+    notes("quiet", [
+      details.time_unit &&
+        `Lengths of time are in ${details.time_unit}s, and clock times are for ${details.time_zone}.`,
+    ]),
     notes("warning", [!details.schedule_complete && "The schedule is too long to show whole. Plan a shorter period."]),
     onPaper ? ganttOnPaper(chart) : gantt(chart, problem),
-    legend([...fills].filter(([family]) => families.has(family)), marks),
-    !onPaper && late.length > 0 && folded("Late orders", late.length, () => sortableTable("Late orders", orderColumns(axis), late)),
+    legend(
+      [...fills].filter(([family]) => families.has(family)),
+      marks,
+    ),
+    !onPaper &&
+      late.length > 0 &&
+      folded("Late orders", late.length, () => sortableTable("Late orders", orderColumns(axis), late)),
   ];
 }
 
@@ -92,7 +108,10 @@ export function lists({ details }) {
     column("outputs", "Makes"),
     column("orders", "For orders", (orders, step) => (step.late ? `${orders} (late)` : orders)),
   ];
-  const line = (step) => (step.kind === "batch" ? step : { ...step, batch: null, recipe: "Changeover", description: `${step.from_family} to ${step.family}` });
+  const line = (step) =>
+    step.kind === "batch"
+      ? step
+      : { ...step, batch: null, recipe: "Changeover", description: `${step.from_family} to ${step.family}` };
   const runLists = sortedBy(details.resources, "resource").map(({ resource, description, batches }) => ({
     title: resource,
     remark: [description, `${counted(batches, "batch", "batches")} in this order`].filter(Boolean).join(" · "),
@@ -101,5 +120,8 @@ export function lists({ details }) {
     classOf: (step) => (step.late ? "marked" : step.kind === "changeover" && "minor"),
     onItsOwnPage: true,
   }));
-  return [{ title: "Orders", columns: orderColumns(axis), rows: details.orders, classOf: (order) => order.late && "marked" }, ...runLists];
+  return [
+    { title: "Orders", columns: orderColumns(axis), rows: details.orders, classOf: (order) => order.late && "marked" },
+    ...runLists,
+  ];
 }
