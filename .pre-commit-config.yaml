@@ -24,3 +24,9 @@ repos:
         language: system
         types: [python]
         pass_filenames: false
+      - id: biome
+        name: biome
+        entry: make --silent fix-page
+        language: system
+        types: [javascript]
+        pass_filenames: false

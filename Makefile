@@ -1,9 +1,12 @@
 PYTHON ?= python3
 BIN := .venv/bin
+BIOME_VERSION := 2.6.11
+BIOME_HOME := .cache/biome-$(BIOME_VERSION)
+BIOME := $(BIOME_HOME)/node_modules/.bin/biome
 # As in `make serve ARGS="--port 8001"` or `make test ARGS="-k production"`.
 ARGS ?=
 
-.PHONY: serve demo test lint coverage docs floors benchmark-tools constraints
+.PHONY: serve demo test lint fix-page coverage docs floors benchmark-tools constraints
 
 serve: .venv/installed
 	exec $(BIN)/paretoplan serve $(ARGS)
@@ -14,11 +17,16 @@ demo: .venv/installed
 test: lint
 	$(BIN)/pytest -n 2 --dist loadfile $(ARGS)
 
-lint: .venv/installed-dev
+lint: .venv/installed-dev $(BIOME)
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
 	$(BIN)/lint-imports
+	$(BIOME) ci --error-on-warnings
+
+# Formats the page's JavaScript, and mends what is safe to mend.
+fix-page: $(BIOME)
+	$(BIOME) check --write --error-on-warnings
 
 # Python's tracer cannot see into compiled kernels, so their lines show as missed.
 coverage: .venv/installed-dev
@@ -36,6 +44,11 @@ benchmark-tools: .venv/installed-dev
 # Pins what is installed now.
 constraints:
 	$(BIN)/pip list --format=freeze --exclude paretoplan --exclude pip --exclude setuptools > constraints.txt
+
+# Biome pins its own binary exactly and depends on nothing else, so it needs no lock file.
+$(BIOME):
+	@command -v npm >/dev/null || { echo "Linting the page needs npm, which comes with Node.js." >&2; exit 1; }
+	npm install --prefix $(BIOME_HOME) --no-save --ignore-scripts --no-audit --no-fund @biomejs/biome@$(BIOME_VERSION)
 
 $(BIN)/python:
 	@$(PYTHON) -c 'import sys; sys.exit(sys.version_info < (3, 11) and "ParetoPlan needs Python 3.11 or later: make PYTHON=python3.11")'

@@ -11,7 +11,7 @@ permissions:
 jobs:
   test:
     runs-on: ubuntu-latest
-    # .ci/run installs what the tests start by the names of Debian's packages.
+    # .ci/run installs what the linters and the tests start by the names of Debian's packages.
     container:
       image: python:3.11-bookworm
       options: --init

@@ -35,7 +35,11 @@ export async function refreshJobs() {
 // Rows are kept and updated, so that the keyboard's focus stays where it is.
 function show(jobs) {
   const list = byId("jobs");
-  for (const [id, row] of rows) if (!jobs.some((job) => job.id === id)) row.remove(), rows.delete(id);
+  for (const [id, row] of rows) {
+    if (jobs.some((job) => job.id === id)) continue;
+    row.remove();
+    rows.delete(id);
+  }
   jobs.forEach((job, position) => {
     if (!rows.has(job.id)) rows.set(job.id, newRow(job));
     const row = rows.get(job.id);

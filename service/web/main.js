@@ -1,8 +1,8 @@
 import { catalogLoaded } from "./catalog.js";
 import { byId } from "./dom.js";
 import { showStartingPoints } from "./draft/start.js";
-import { refreshJobs } from "./job-list.js";
 import { closeJob, openJob } from "./job/view.js";
+import { refreshJobs } from "./job-list.js";
 
 function route() {
   const id = /^#([0-9a-f]+)$/.exec(location.hash)?.[1];

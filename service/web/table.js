@@ -39,7 +39,10 @@ export function plainTable(allColumns, rows, classOf) {
 export function sortableTable(label, columns, rows, { classOf, order = {} } = {}) {
   let limit = ROWS_AT_FIRST;
   const body = element("tbody");
-  const more = button("", () => ((limit *= 5), draw()));
+  const more = button("", () => {
+    limit *= 5;
+    draw();
+  });
   const sortBy = (position) => {
     Object.assign(order, { position, sign: order.position === position ? -order.sign : 1 });
     draw();
@@ -57,9 +60,8 @@ export function sortableTable(label, columns, rows, { classOf, order = {} } = {}
     const compare = (a, b) => isBlank(a) - isBlank(b) || order.sign * (typeof a === "string" ? naturally(a, b) : a - b);
     const sorted = of ? [...rows].sort((a, b) => compare(of(a), of(b))) : rows;
     fill(body, bodyRows(columns, sorted.slice(0, limit), classOf));
-    head.forEach(
-      (cell, n) => (cell.ariaSort = n === order.position ? (order.sign > 0 ? "ascending" : "descending") : null),
-    );
+    const direction = order.sign > 0 ? "ascending" : "descending";
+    for (const [n, cell] of head.entries()) cell.ariaSort = n === order.position ? direction : null;
     Object.assign(more, {
       hidden: rows.length <= limit,
       textContent: `Show more than these ${limit} of ${rows.length}`,

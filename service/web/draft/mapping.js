@@ -13,9 +13,7 @@ export function showTables(tables, roles, onChange) {
     byId("tables"),
     tables.map((table, position) => tableEditor(table, roles, controls(position, onChange))),
   );
-  byId("tables")
-    .querySelectorAll(".scroll")
-    .forEach((part, position) => (part.scrollLeft = scrolls[position] ?? 0));
+  for (const part of byId("tables").querySelectorAll(".scroll")) part.scrollLeft = scrolls.shift() ?? 0;
   [...byId("tables").querySelectorAll("[data-place]")]
     .find((each) => each.dataset.place === focused)
     ?.focus({ preventScroll: true });
@@ -25,7 +23,10 @@ function controls(position, onChange) {
   const wired = (label, change) => ({
     ariaLabel: label,
     dataset: { place: `${position} ${label}` },
-    onchange: ({ target }) => (change(target.value.trim()), onChange()),
+    onchange: ({ target }) => {
+      change(target.value.trim());
+      onChange();
+    },
   });
   const select = (label, value, choices, change) =>
     Object.assign(element("select", wired(label, change), choices), { value });

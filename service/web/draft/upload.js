@@ -64,7 +64,9 @@ async function read() {
     offer ??= prepareOptions(await get("import/roles"), await catalogLoaded);
     const answer = await imported();
     if (turn !== asked) return;
-    const remembered = reading.headings === undefined && correctionsFor((reading.headings = headingsOf(answer.tables)));
+    if (reading.headings !== undefined) return show(answer);
+    reading.headings = headingsOf(answer.tables);
+    const remembered = correctionsFor(reading.headings);
     if (!remembered) return show(answer);
     Object.assign(reading, { tables: answer.tables, corrections: remembered.tables });
     setOptions(remembered.options);

@@ -11,7 +11,10 @@ export function layered(names, arcs) {
   const pairs = arcs.map((ends) => ends.map((name) => places.get(name)));
   assignColumns([...places.values()], pairs);
   const columns = [];
-  const add = (place) => (columns[place.column] ??= []).push(place);
+  const add = (place) => {
+    columns[place.column] ??= [];
+    columns[place.column].push(place);
+  };
   places.forEach(add);
   const routed = pairs.reduce((sum, [from, to]) => sum + to.column - from.column - 1, 0) <= MOST_WAYPOINTS;
   const routes = pairs.map(([from, to]) => {
@@ -19,7 +22,10 @@ export function layered(names, arcs) {
     const waypoints = Array.from({ length }, (_, step) => ({ column: from.column + step + 1, before: [], after: [] }));
     waypoints.forEach(add);
     const route = [from, ...waypoints, to];
-    route.slice(1).forEach((place, step) => (place.before.push(route[step]), route[step].after.push(place)));
+    route.slice(1).forEach((place, step) => {
+      place.before.push(route[step]);
+      route[step].after.push(place);
+    });
     return route;
   });
   untangle(columns);
@@ -29,7 +35,10 @@ export function layered(names, arcs) {
 function assignColumns(places, pairs) {
   const successors = new Map(places.map((place) => [place, []]));
   const waiting = new Map(places.map((place) => [place, 0]));
-  for (const [from, to] of pairs) successors.get(from).push(to), waiting.set(to, waiting.get(to) + 1);
+  for (const [from, to] of pairs) {
+    successors.get(from).push(to);
+    waiting.set(to, waiting.get(to) + 1);
+  }
   const ready = places.filter((place) => !waiting.get(place));
   const sources = [...ready];
   for (const place of ready) {
@@ -45,7 +54,9 @@ function assignColumns(places, pairs) {
 }
 
 function untangle(columns) {
-  const rank = (column) => column.forEach((place, position) => (place.rank = position - (column.length - 1) / 2));
+  const rank = (column) => {
+    for (const [position, place] of column.entries()) place.rank = position - (column.length - 1) / 2;
+  };
   columns.forEach(rank);
   for (let sweep = 0; sweep <= SWEEPS; sweep++) {
     const [side, order] = sweep % 2 ? ["after", [...columns].reverse()] : ["before", columns];

@@ -26,8 +26,10 @@ export function precedenceDiagram(nodes, arcs) {
     );
     const wide = Math.min(letters, MOST_LETTERS) * LETTER_WIDTH + 14;
     let top = (height - heights[position]) / 2;
-    for (const place of column)
-      Object.assign(place, { left, right: left + wide, y: (top += roomOf(place)) - roomOf(place) / 2 });
+    for (const place of column) {
+      Object.assign(place, { left, right: left + wide, y: top + roomOf(place) / 2 });
+      top += roomOf(place);
+    }
     left += wide + COLUMN_GAP;
   });
   const width = left - COLUMN_GAP + MARGIN;

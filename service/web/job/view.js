@@ -37,7 +37,7 @@ export function closeJob() {
 }
 
 export async function openJob(id) {
-  const view = (open = {
+  const view = {
     path: `jobs/${id}`,
     job: null,
     request: null,
@@ -46,7 +46,8 @@ export async function openJob(id) {
     kept: null,
     position: -1,
     asked: 0,
-  });
+  };
+  open = view;
   for (const part of ["job-name", "job-state", "job-notes", "pick-notes", "front-table", "differences", "plans"])
     fill(byId(part));
   byId("front").hidden = byId("front-table").hidden = true;
