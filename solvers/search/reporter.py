@@ -5,6 +5,7 @@ import time
 from collections.abc import Callable, Sequence
 from dataclasses import replace
 from types import TracebackType
+from typing import Literal
 
 from paretoplan.solvers.compiled.clock import COMPILER
 from paretoplan.solvers.model.front import Front, Progress, Solution
@@ -17,6 +18,8 @@ _TICK_SECONDS = 0.1
 _WAIT_PER_REFRESH = 20
 _CHECKING_SECONDS = 0.08
 _LONGEST_FRONT_INTERVAL = 0.6
+# Short spells of search lie between one kernel's compilation and the next. The phase changes only after a longer one.
+_SETTLING_SECONDS = 1.0
 
 
 def with_bounds(solutions: Sequence[Solution], run: Run) -> tuple[Solution, ...]:
@@ -41,6 +44,7 @@ class Reporter:
         self._front = Front(goals, seed=run.seed)
         self._solutions: list[Solution] = []
         self._front_due = 0.0
+        self._compilations, self._settled_at = COMPILER.compilations, 0.0
         self._failure: BaseException | None = None
         self._search_ended = threading.Event()
         self._thread = threading.Thread(target=self._watch, name="paretoplan-reporter", daemon=True)
@@ -72,8 +76,12 @@ class Reporter:
         if time.monotonic() >= self._front_due:
             self._refresh_front()
         if self._on_progress:
-            progress = Progress("searching", run.fraction, run.elapsed, run.evaluations, self._front)
-            self._on_progress(replace(progress, phase="compiling") if COMPILER.compiling else progress)
+            self._on_progress(Progress(self._phase(), run.fraction, run.elapsed, run.evaluations, self._front))
+
+    def _phase(self) -> Literal["compiling", "searching"]:
+        if COMPILER.compiling or COMPILER.compilations != self._compilations:
+            self._compilations, self._settled_at = COMPILER.compilations, self._run.elapsed + _SETTLING_SECONDS
+        return "compiling" if self._run.elapsed < self._settled_at else "searching"
 
     def _refresh_front(self) -> None:
         started, run = time.monotonic(), self._run
