@@ -9,6 +9,7 @@ from typing import Annotated, Any
 import typer
 
 from paretoplan.service.cli import display, handouts, requests
+from paretoplan.service.cli.job_options import JobOptions, with_job_options
 from paretoplan.service.client import DEFAULT_URL, Client
 from paretoplan.service.job_request import parse_request
 
@@ -16,52 +17,35 @@ Url = Annotated[str, typer.Option(envvar="PARETOPLAN_URL", help="The server.")]
 JobId = Annotated[str, typer.Argument(metavar="ID")]
 
 
+@with_job_options
 def submit(
-    file: requests.File,
+    options: JobOptions,
     url: Url = DEFAULT_URL,
     wait: Annotated[bool, typer.Option("--wait", help="Wait for the job and show its front.")] = False,
     priority: Annotated[int | None, typer.Option(help="Among your own waiting jobs, higher starts first.")] = None,
-    algorithm: requests.Algorithm = None,
-    time_limit: requests.TimeLimit = None,
-    seed: requests.Seed = None,
-    threads: requests.Threads = None,
-    fields: requests.Fields = None,
-    format: requests.Format = None,
-    import_options: requests.ImportOptions = None,
-    tables: requests.Tables = None,
-    save_tables: requests.SaveTables = None,
-    as_json: display.AsJson = False,
-    output: display.Output = None,
-    handout_file: handouts.HandoutFile = None,
-    plan: handouts.PlanNumber = None,
 ) -> None:
     """Submit a file and print the job's id."""
-    display.check_writable(output, file)
-    handouts.check_options(handout_file, plan, output, file)
-    solver = {"algorithm": algorithm, "time_limit": time_limit, "seed": seed, "threads": threads}
-    request = requests.build_request(
-        file, format, import_options, fields, tables=tables, save_tables=save_tables, **solver
-    )
+    request = options.request()
     try:
         json.dumps(request, allow_nan=False)
     except ValueError:
         parse_request(request)  # NaN cannot be sent, so its place is found here
     with Client(url) as client:
         job = client.submit(request, priority=priority)
-        if not (wait or output or handout_file):
+        if not (wait or options.output or options.handout_file):
             for warning in request.get("import_warnings", ()):
                 print(f"Warning: {warning}", file=sys.stderr)
-            print(job.model_dump_json() if as_json else job.id)
+            print(job.model_dump_json() if options.as_json else job.id)
             return
         print(f"Job {job.id}", file=sys.stderr)
         with display.progress_bar() as show:
             job = client.wait(
                 job.id, on_progress=lambda now: show(now.progress.phase, now.progress.fraction, now.progress.front_size)
             )
-        document = _show_front(client, job.id, as_json, output)
+        document = _show_front(client, job.id, options.as_json, options.output)
         if job.error:
             raise display.CommandFailed(job.error)
-        _write_handout(client, document, handout_file, plan)
+        _write_handout(client, document, options.handout_file, options.plan)
 
 
 def jobs(

@@ -3,9 +3,7 @@
 import json
 import sys
 from pathlib import Path
-from typing import Annotated, Any
-
-import typer
+from typing import Any
 
 from paretoplan.service.cli.display import CommandFailed, check_writable
 from paretoplan.service.examples import examples
@@ -16,28 +14,6 @@ from paretoplan.solvers.reading.json_text import read_json
 from paretoplan.solvers.reading.spreadsheets import SheetRefused
 
 _MAPPABLE = ("no_table", "missing_table", "missing_column", "unread_table", "unread_column", "unread_row")
-
-File = Annotated[
-    str, typer.Argument(help="A job request, a bare problem, an importable file, an example's name, or - for stdin.")
-]
-Algorithm = Annotated[str | None, typer.Option(help="auto, or a named algorithm.")]
-TimeLimit = Annotated[float | None, typer.Option(help="Seconds of search.")]
-Seed = Annotated[int | None, typer.Option()]
-Threads = Annotated[int | None, typer.Option(help="Cores to use.")]
-Fields = Annotated[
-    list[str] | None, typer.Option("--set", metavar="FIELD=VALUE", help="Sets a problem field, such as cycle_time=10.")
-]
-Format = Annotated[str | None, typer.Option("--format", help="The file's format, when it cannot be detected.")]
-ImportOptions = Annotated[
-    list[str] | None, typer.Option("--import-option", metavar="NAME=VALUE", help="Such as instance=2 or decimal=comma.")
-]
-Tables = Annotated[
-    Path | None, typer.Option("--tables", metavar="FILE", help="How to read the spreadsheet: an edited --save-tables.")
-]
-SaveTables = Annotated[
-    Path | None,
-    typer.Option("--save-tables", metavar="FILE", help="Writes how the spreadsheet was read, also when it is refused."),
-]
 
 
 def build_request(
