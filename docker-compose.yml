@@ -56,6 +56,7 @@ services:
     environment:
       <<: *settings
       PARETOPLAN_CONCURRENCY: ${PARETOPLAN_CONCURRENCY:-1}
+      PARETOPLAN_COMPILE_WHEN_IDLE: ${PARETOPLAN_COMPILE_WHEN_IDLE:-}
       PARETOPLAN_MAX_SOLVER_MEMORY_MB: ${PARETOPLAN_MAX_SOLVER_MEMORY_MB:-}
     healthcheck:
       test: [CMD, paretoplan, worker, --check]

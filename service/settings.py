@@ -35,6 +35,7 @@ class Settings(BaseSettings):
     broker_ca_file: Path | None = None
     root_path: str = ""
     concurrency: PositiveInt = Field(default_factory=lambda: min(usable_cores(), _MAX_DEFAULT_CONCURRENCY))
+    compile_when_idle: bool = True
     lease_seconds: float = Field(default=20, ge=1)
     retention_days: PositiveFloat | None = None
     log_format: Literal["auto", "json", "text"] = "auto"

@@ -33,7 +33,7 @@ def test_compose_publishes_only_the_api_and_has_no_default_secret():
 
 def test_compose_passes_on_every_setting_that_it_does_not_decide_itself():
     decided = {"data_dir", "broker_ca_file", "allow_unauthenticated"}
-    of_workers = {"concurrency", "max_solver_memory_mb"}
+    of_workers = {"concurrency", "compile_when_idle", "max_solver_memory_mb"}
     shared = {"database_url", "broker_url", "lease_seconds", "retention_days", "log_format"}
     for name, settings in (("api", set(Settings.model_fields) - decided - of_workers), ("worker", shared | of_workers)):
         assert set(COMPOSE[name]["environment"]) == {f"PARETOPLAN_{setting.upper()}" for setting in settings}
@@ -51,7 +51,7 @@ def test_composes_commands_and_health_checks_run_a_job(tmp_path):
         postgres, redis = stack.enter_context(Postgres()), stack.enter_context(Redis(tmp_path))
         api = Service(tmp_path)
         local = {"PARETOPLAN_DATABASE_URL": postgres.url(), "PARETOPLAN_BROKER_URL": redis.url}
-        local["PARETOPLAN_API_KEYS"] = "mes:secret"
+        local |= {"PARETOPLAN_API_KEYS": "mes:secret", "PARETOPLAN_COMPILE_WHEN_IDLE": "false"}
 
         def env_of(name):
             given = COMPOSE[name]["environment"].items()

@@ -41,6 +41,8 @@ def eventually(condition, seconds=PATIENCE):
 def environment(**settings):
     """This process's environment, with only the given PARETOPLAN_ settings and the kernel cache."""
     kept = {k: v for k, v in os.environ.items() if not k.startswith("PARETOPLAN_") or k == "PARETOPLAN_CACHE_DIR"}
+    # Compiling in the background would disturb every measurement, and take the core of another test.
+    settings = {"COMPILE_WHEN_IDLE": False} | settings
     return kept | {f"PARETOPLAN_{name}": str(value) for name, value in settings.items()}
 
 

@@ -9,6 +9,7 @@ from contextlib import suppress
 
 from paretoplan.service.jobs.execution.solver_process import SolverProcess
 from paretoplan.service.jobs.execution.supervision import Interrupted, Supervision
+from paretoplan.service.jobs.execution.warmer import Warmer
 from paretoplan.service.jobs.messages import Result
 from paretoplan.service.jobs.store.attempts import Attempt, Attempts
 from paretoplan.service.jobs.store.database import Database, StoreUnavailable
@@ -39,6 +40,7 @@ class Runner:
         self._idle: queue.LifoQueue[SolverProcess] = queue.LifoQueue()
         for _ in range(self.slots):
             self._idle.put(SolverProcess())
+        self._warmer = Warmer(settings.compile_when_idle)
 
     def run_queued(self) -> None:
         """Runs task after task, each the one whose turn it is, until none is queued."""
@@ -50,6 +52,7 @@ class Runner:
     def close(self) -> None:
         """Running tasks are handed back, with their fronts, before this returns."""
         self.closing.set()
+        self._warmer.close()
         solvers = [self._idle.get() for _ in range(self.slots)]
         for solver in solvers:
             solver.kill()
@@ -63,7 +66,8 @@ class Runner:
             log.info("Attempt started", extra=attempt.log_fields)
             solver = solver if solver.alive else SolverProcess()
             try:
-                ending = Supervision(self._attempts, attempt, solver, self._memory_mb, self.closing).run()
+                with self._warmer.giving_way():
+                    ending = Supervision(self._attempts, attempt, solver, self._memory_mb, self.closing).run()
             except BaseException:
                 solver.kill()
                 raise

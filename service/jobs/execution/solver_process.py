@@ -12,8 +12,10 @@ from typing import IO
 from paretoplan.service.jobs.execution.process_tree import ProcessTree
 from paretoplan.service.jobs.messages import Report, Result, Stop, Work
 
-# Solvers do no heavy linear algebra, and idle BLAS threads would spin on the other workers' cores.
-_ENVIRONMENT = {"OPENBLAS_NUM_THREADS": "1", "MALLOC_ARENA_MAX": "2"}
+
+def child_environment() -> dict[str, str]:
+    # Solvers do no heavy linear algebra, and idle BLAS threads would spin on the other workers' cores.
+    return {"OPENBLAS_NUM_THREADS": "1", "MALLOC_ARENA_MAX": "2"} | dict(os.environ)
 
 
 class SolverDied(Exception):
@@ -28,7 +30,7 @@ class SolverProcess:
             [sys.executable, "-P", "-m", "paretoplan.service.jobs.execution.solver_main"],
             stdin=subprocess.PIPE,
             stdout=subprocess.PIPE,
-            env=_ENVIRONMENT | dict(os.environ),
+            env=child_environment(),
         )
         self._tree = ProcessTree(self._process.pid)
         # Threads do the blocking, so that a frozen solver cannot freeze its runner.

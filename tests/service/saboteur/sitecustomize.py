@@ -1,11 +1,25 @@
 """On a solver process's PYTHONPATH, this makes certain seeds misbehave. The product has no such switch."""
 
+import atexit
 import ctypes
 import os
 import sys
 import time
+from importlib import import_module
+from pathlib import Path
 
-RAISES, DIES, HANGS_AT_ONCE, HANGS_LATER, HANGS_WITH_THE_GIL, EATS_MEMORY, LIES = range(666_001, 666_008)
+RAISES, DIES, HANGS_AT_ONCE, HANGS_LATER, HANGS_WITH_THE_GIL, EATS_MEMORY, COMPILES, LIES = range(666_001, 666_009)
+
+
+def compile_until_stopped(run):
+    from paretoplan.solvers.compiled.clock import COMPILER
+
+    COMPILER.enter()
+    COMPILER.start_compiling()
+    while not run.stopped:
+        time.sleep(0.02)
+    COMPILER.end_compiling()
+    COMPILER.leave()
 
 
 def sabotaged(load_search):
@@ -20,6 +34,8 @@ def sabotaged(load_search):
                 plan = repair(problem, {"batches": []})
                 values = [float(value) for value in ProductionChecker(problem).assess(plan).values.values()]
                 run.offer(values, {"batches": []} if run.seed == LIES else plan, lambda genome: genome)
+            if run.seed == COMPILES:
+                return compile_until_stopped(run)
             time.sleep(0.8)
             if run.seed == DIES:
                 os._exit(9)
@@ -34,7 +50,23 @@ def sabotaged(load_search):
 
 
 if "paretoplan.service.jobs.execution.solver_main" in sys.orig_argv:
-    import paretoplan.solvers  # noqa: F401
-
-    solve = sys.modules["paretoplan.solvers.solve"]
+    solve = import_module("paretoplan.solvers.solve")
     solve.load_search = sabotaged(solve.load_search)
+
+
+def pretend_to_compile(problem, settings):
+    """Notes the problem in the cache folder, and lasts for as long as a file named `hold` is there."""
+    cache = Path(os.environ["PARETOPLAN_CACHE_DIR"])
+    with (cache / "asked").open("a") as asked:
+        print(problem.type, settings.algorithm, file=asked)
+    while (cache / "hold").exists():
+        time.sleep(0.02)
+
+
+if "paretoplan.service.jobs.execution.warmer_main" in sys.orig_argv:
+    from paretoplan.service import precompiling, warm_examples
+
+    precompiling.solve = pretend_to_compile
+    # At the lowest priority, a busy machine would take minutes over these imports and over unloading them.
+    warm_examples.cold_examples()
+    atexit.register(os._exit, 0)
