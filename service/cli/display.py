@@ -20,7 +20,8 @@ Output = Annotated[
     Path | None, typer.Option(dir_okay=False, help="Also write the front: as a table if .csv or .xlsx, else as JSON.")
 ]
 
-_PHASES = {"waiting": "Waiting", "compiling": "Compiling (first use only)", "searching": "Searching", "done": "Done"}
+_COMPILING = "Compiling (first use only, outside the time limit)"
+_PHASES = {"waiting": "Waiting", "compiling": _COMPILING, "searching": "Searching", "done": "Done"}
 _MAX_ROWS = 60
 
 

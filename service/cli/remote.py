@@ -11,6 +11,7 @@ import typer
 from paretoplan.service.cli import display, handouts, requests
 from paretoplan.service.cli.job_options import JobOptions, with_job_options
 from paretoplan.service.client import DEFAULT_URL, Client
+from paretoplan.service.documents import Job
 from paretoplan.service.job_request import parse_request
 
 Url = Annotated[str, typer.Option(envvar="PARETOPLAN_URL", help="The server.")]
@@ -64,7 +65,7 @@ def jobs(
     if as_json:
         print(json.dumps({"jobs": [job.model_dump(mode="json") for job in found]}))
         return
-    rows = ([j.id, j.name or "", j.problem_type, j.status, j.outcome or "", j.progress.front_size] for j in found)
+    rows = ([j.id, j.name or "", j.problem_type, _status(j), j.outcome or "", j.progress.front_size] for j in found)
     display.print_table(["id", "name", "type", "status", "outcome", "plans"], rows)
 
 
@@ -88,6 +89,10 @@ def stop(job_id: JobId, url: Url = DEFAULT_URL) -> None:
     with Client(url) as client:
         job = client.stop(job_id)
     print(f"{job.id} {job.status}, with {job.progress.front_size} plan(s).")
+
+
+def _status(job: Job) -> str:
+    return f"{job.status} (compiling)" if job.progress.phase == "compiling" else job.status
 
 
 def _show_front(client: Client, job_id: str, as_json: bool, output: Path | None) -> dict[str, Any]:

@@ -12,7 +12,7 @@ export const nameOf = (job) => job.name || typeNamed(job.problem_type).title;
 
 export function badgeOf(job) {
   const state = job.status === "succeeded" ? job.outcome : job.status;
-  const text = job.progress.phase === "compiling" ? "Compiling" : (STATES[state] ?? titled(state));
+  const text = job.progress.phase === "compiling" ? "Preparing the solver" : (STATES[state] ?? titled(state));
   return element("span", { className: `badge ${state}` }, text);
 }
 
@@ -50,7 +50,8 @@ function show(jobs) {
       minute: "2-digit",
     });
     row.querySelector("a").ariaCurrent = location.hash === `#${job.id}`;
-    row.querySelector(".quiet").replaceChildren(badgeOf(job), job.finished_at ? ` ${time}` : "");
+    const remark = job.progress.phase === "compiling" ? " First use only" : "";
+    row.querySelector(".quiet").replaceChildren(badgeOf(job), job.finished_at ? ` ${time}` : remark);
     Object.assign(row.querySelector("progress"), { hidden: job.status !== "running", value: job.progress.fraction });
     row.querySelector("button").hidden = Boolean(job.finished_at);
     if (list.children[position] !== row) list.insertBefore(row, list.children[position] ?? null);

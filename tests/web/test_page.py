@@ -7,8 +7,10 @@ import openpyxl
 import pytest
 from playwright.sync_api import expect
 
+from tests.service.conftest import SABOTEUR
 from tests.service.harness import Service
 from tests.service.jobs import QUICK, QUICK_FRONT, submit_slow
+from tests.service.saboteur.sitecustomize import COMPILES
 from tests.solvers.production.factories import factory, recipe
 from tests.web.browsing import button, chart, downloaded, open_job, printed, solve, upload
 
@@ -133,3 +135,17 @@ def test_a_key_is_asked_for_until_it_is_right(page, tmp_path):
         expect(button(page, "Solve")).to_be_focused()
         page.keyboard.press("Enter")
         expect(page.locator(".plan")).to_be_visible()
+
+
+def test_a_job_that_waits_for_the_compiler_says_so_and_its_first_plan_opens(page, tmp_path):
+    with Service(tmp_path, SABOTEUR) as service:
+        page.goto(f"{service.url}/#{service.submit(QUICK, seed=COMPILES, time_limit=600)['id']}")
+        notes = page.locator("#job-notes")
+        expect(notes).to_contain_text(re.compile("first use only.*not count against the time limit.*better ones"))
+        expect(page.locator("#job-state")).to_contain_text("Preparing the solver")
+        expect(page.locator("#jobs")).to_contain_text("Preparing the solver First use only")
+        button(page, "Pick a plan").click()
+        expect(page.locator(".plan")).to_be_visible()
+        page.locator("#stop").click()
+        expect(page.locator("#jobs")).to_contain_text("Stopped")
+        expect(notes).not_to_contain_text("first use")

@@ -5,7 +5,8 @@ import { badgeOf, nameOf } from "../job-list.js";
 import { counted } from "../words.js";
 
 const COMPILING =
-  "The solver is being compiled for its first use, which can take half a minute. The clock has not started.";
+  "The solver is being prepared (compiled) for this kind of problem. That happens on first use only, and does not count against the time limit.";
+const FIRST_PLANS = "The plans below were found so far, and better ones may follow.";
 const WITHOUT_A_PLAN = {
   infeasible: "No plan can meet all the rules.",
   no_solution_found: "No plan was found in the time given, though one may exist. Search for longer, or loosen a limit.",
@@ -28,7 +29,7 @@ export function showHeading(job) {
   else byId("progress").removeAttribute("value");
   const verdict = WITHOUT_A_PLAN[job.outcome];
   const messages = [
-    ...notes("notice", [phase === "compiling" && COMPILING]),
+    ...notes("notice", [phase === "compiling" && (plans ? `${COMPILING} ${FIRST_PLANS}` : COMPILING)]),
     ...notes("error", [job.error, verdict ? [element("strong", {}, verdict), " ", job.reason] : job.reason]),
     ...notes("warning", job.warnings),
   ];
