@@ -8,9 +8,28 @@ theme:
   # It would be loaded from the internet.
   highlightjs: false
 
+extra_css: [tables.css]
+
 markdown_extensions:
   - toc:
       permalink: true
+
+plugins:
+  - search
+  - mkdocstrings:
+      handlers:
+        python:
+          options:
+            extensions: [scripts/reference_fields.py]
+            group_by_category: false
+            members_order: source
+            merge_init_into_class: true
+            separate_signature: true
+            show_bases: false
+            show_root_toc_entry: false
+            show_signature_annotations: true
+            show_source: false
+            unwrap_annotated: true
 
 validation:
   omitted_files: warn
@@ -20,6 +39,8 @@ validation:
 
 nav:
   - Introduction: README.md
+  - concepts.md
+  - troubleshooting.md
   - For planners:
       - tutorial.md
       - spreadsheets.md
@@ -43,6 +64,9 @@ nav:
       - api.md
       - clients.md
       - python.md
+      - reference/problems.md
+      - reference/solvers.md
+      - reference/client.md
   - For operators:
       - deployment.md
       - operations.md

@@ -9,6 +9,7 @@ from pathlib import Path
 
 import pytest
 
+from paretoplan import client, problems, solvers
 from paretoplan.service.job_request import parse_request
 from paretoplan.service.settings import Settings
 from paretoplan.solvers.problems.registry import problem_types
@@ -60,10 +61,13 @@ def test_links_lead_somewhere():
     assert [(page.name, link) for page, link in links if not (page.parent / link).exists()] == []
 
 
-def test_the_site_builds_with_every_page_link_and_anchor(tmp_path):
+def test_the_site_builds_with_every_page_link_anchor_and_public_name(tmp_path):
     command = [sys.executable, "-m", "mkdocs", "build", "--strict", "--site-dir", tmp_path]
     result = subprocess.run(command, cwd=ROOT, capture_output=True, text=True)
     assert result.returncode == 0, result.stderr
+    reference = "".join(page.read_text() for page in (tmp_path / "reference").glob("*.html"))
+    names = [f"{module.__name__}.{name}" for module in (client, problems, solvers) for name in module.__all__]
+    assert [name for name in names if f'id="{name}"' not in reference] == []
 
 
 def test_the_operations_page_has_every_setting():
