@@ -8,6 +8,7 @@ from numba.core import event
 
 from paretoplan.solvers.compiled.cache import KernelCache
 from paretoplan.solvers.compiled.clock import COMPILER
+from paretoplan.solvers.compiled.linking import Kernel
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 
@@ -20,8 +21,7 @@ def kernel(function: Function) -> Function:
 def lean_kernel(function: Function) -> Function:
     """A kernel that neither allocates nor returns an array, nor assigns one array to a slice of another.
 
-    It counts no references, which otherwise costs two atomic operations per array and call: for a small function
-    that takes a NamedTuple of arrays, several times its own work.
+    It counts no references, which otherwise costs two atomic operations for each array that a function touches.
     """
     return _cached(function, _nrt=False)
 
@@ -32,15 +32,16 @@ def inline_kernel(function: Function) -> Function:
 
 
 def forced_inline_kernel(function: Function) -> Function:
-    """A lean kernel for the inner loop. A call would copy every array of its NamedTuples, seven words each."""
+    """A small, lean kernel of an inner loop. Each call is compiled as a copy, so a large one compiles slowly."""
     return _cached(function, _nrt=False, forceinline=True)
 
 
 def _cached(function: Function, **options: Any) -> Function:
-    options |= {"_nrt": options.get("_nrt", True), "nogil": True, "no_cfunc_wrapper": True, "error_model": "numpy"}
-    dispatcher: Any = numba.njit(**options)(function)
-    if dispatcher is not function:  # NUMBA_DISABLE_JIT leaves it plain
-        dispatcher._cache = KernelCache(function)  # noqa: SLF001 (numba has no public way to set a cache)
+    if cast(Any, numba.config).DISABLE_JIT:
+        return function
+    usual = {"nopython": True, "_nrt": True, "nogil": True, "no_cfunc_wrapper": True, "error_model": "numpy"}
+    dispatcher = Kernel(function, usual | options)
+    dispatcher._cache = KernelCache(function)  # noqa: SLF001 (numba has no public way to set a cache)
     return cast(Function, dispatcher)
 
 

@@ -8,7 +8,6 @@ the sequence and the mix of recipes.
 import numpy as np
 
 from paretoplan.solvers.compiled.evaluator import evaluate_genome, make_evaluator, table
-from paretoplan.solvers.compiled.helpers import helper
 from paretoplan.solvers.compiled.jit import lean_kernel
 from paretoplan.solvers.compiled.records import Records
 from paretoplan.solvers.model.arrays import Floats, Genes, Ints
@@ -127,7 +126,7 @@ def _evaluate(packed: Ints, order: Genes, point: Floats) -> float:
     return float(uncovered)
 
 
-@helper
+@lean_kernel
 def _clear(
     instance: SchedulingInstance, queues: Records[_Queue], supplies: Records[_Supply], arrivals: Records[Arrival]
 ) -> None:
@@ -183,7 +182,7 @@ def _dispatch(
             supply.surplus += amount
 
 
-@helper
+@lean_kernel
 def _measure_commodities(
     instance: SchedulingInstance, supplies: Records[_Supply], arrivals: Records[Arrival], values: Ints
 ) -> int:

@@ -1,11 +1,11 @@
 """The two rules that every kernel shares: when a block ends, and how late a commodity's orders are."""
 
-from paretoplan.solvers.compiled.helpers import inline_helper
+from paretoplan.solvers.compiled.jit import forced_inline_kernel
 from paretoplan.solvers.compiled.records import Records
 from paretoplan.solvers.problems.scheduling.instance.tables import Arrival, Commodity, Order, Period, Resource
 
 
-@inline_helper
+@forced_inline_kernel
 def block_end(periods: Records[Period], resource: Resource, period: int, ready: int, work: int) -> tuple[int, int]:
     """The end of the block, and the first period of downtime that then lies ahead. `period` is the first before it.
 
@@ -23,13 +23,13 @@ def block_end(periods: Records[Period], resource: Resource, period: int, ready: 
     return ready + work, period
 
 
-@inline_helper
+@forced_inline_kernel
 def is_misfit(resource: Resource, work: int, end: int) -> bool:
     """Whether no shift holds the block. A plan with such a block is infeasible."""
     return (work > resource.longest) | (end > resource.horizon)
 
 
-@inline_helper
+@forced_inline_kernel
 def sort_arrivals(arrivals: Records[Arrival], first: int, end: int) -> None:
     """Insertion sort by time, which is linear when little has moved."""
     for unsorted in range(first + 1, end):
@@ -43,7 +43,7 @@ def sort_arrivals(arrivals: Records[Arrival], first: int, end: int) -> None:
             arrival.time, arrival.amount, arrival.batch = time, amount, batch
 
 
-@inline_helper
+@forced_inline_kernel
 def lateness(
     orders: Records[Order], commodity: Commodity, arrivals: Records[Arrival], first: int, end: int
 ) -> tuple[int, int]:

@@ -61,7 +61,7 @@ def descend(instance: ProductionInstance, index: Index, plan: Plan, cursor: Curs
     return True
 
 
-@forced_inline_kernel
+@lean_kernel
 def _move_from(instance: ProductionInstance, index: Index, plan: Plan, cursor: Cursor, source: int) -> bool:
     recipe, taken = instance.slot_recipe[source], _count(plan, source)
     while taken:
@@ -87,7 +87,7 @@ def _move_from(instance: ProductionInstance, index: Index, plan: Plan, cursor: C
     return False
 
 
-@forced_inline_kernel
+@lean_kernel
 def _swap_from(instance: ProductionInstance, index: Index, plan: Plan, cursor: Cursor, source: int) -> bool:
     """One batch or the whole run goes. Back comes one batch, a whole run, or as many as make room."""
     recipe, here = instance.slot_recipe[source], instance.slot_resource[source]
@@ -146,7 +146,7 @@ def _repeat(instance: ProductionInstance, plan: Plan, cursor: Cursor, move: _Mov
     return times > 1
 
 
-@forced_inline_kernel
+@lean_kernel
 def _keep_if_better(instance: ProductionInstance, plan: Plan, cursor: Cursor, move: _Move, times: int) -> bool:
     recipe, sums = instance.slot_recipe[move.target], plan.sums
     if not move.back and plan.counts[move.target] + times * move.given > instance.most_batches[recipe]:

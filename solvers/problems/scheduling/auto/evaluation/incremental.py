@@ -6,8 +6,7 @@ commodity's orders are redone only if its batches changed, it has a late order, 
 
 import math
 
-from paretoplan.solvers.compiled.helpers import helper, inline_helper
-from paretoplan.solvers.compiled.jit import lean_kernel
+from paretoplan.solvers.compiled.jit import forced_inline_kernel, lean_kernel
 from paretoplan.solvers.compiled.records import Records
 from paretoplan.solvers.model.arrays import Genes, Ints
 from paretoplan.solvers.plant.availability import FOREVER
@@ -46,20 +45,20 @@ from paretoplan.solvers.problems.scheduling.kernels import block_end, is_misfit,
 _ORDERS_AHEAD = 6
 
 
-@inline_helper
+@forced_inline_kernel
 def _finish(instance: SchedulingInstance, queues: Queues, resource: int) -> int:
     last = queues.batches[resource].before
     return instance.resources[resource].fixed_end if last == resource else queues.batches[last].end
 
 
-@inline_helper
+@forced_inline_kernel
 def _overrun(cursor: Cursor, finish: int) -> float:
     """Convex, so that evening out two resources pays even while both are over the target."""
     over = float(max(finish - cursor.makespan_target, 0))
     return over + over * over / (2 * cursor.block_time)
 
 
-@inline_helper
+@lean_kernel
 def _retime_from(instance: SchedulingInstance, queues: Queues, slot: int, bearable: float) -> float:
     """Returns how much more tardiness is bearable. It gives up once that is negative."""
     batches = queues.batches
@@ -85,7 +84,7 @@ def _retime_from(instance: SchedulingInstance, queues: Queues, slot: int, bearab
     return bearable
 
 
-@inline_helper
+@lean_kernel
 def _retime(instance: SchedulingInstance, queues: Queues, bearable: float) -> bool:
     """Any order of the marks gives the same times. The earliest goes first, so that no stretch is walked twice."""
     batches, marks, waiting = queues.batches, queues.marks, queues.cursor.marks
@@ -102,7 +101,7 @@ def _retime(instance: SchedulingInstance, queues: Queues, bearable: float) -> bo
     return bearable >= 0
 
 
-@inline_helper
+@lean_kernel
 def _backlog(instance: SchedulingInstance, arrivals: Records[Arrival], supply: Supply) -> float:
     commodity, index, made, total = instance.commodities[supply.commodity], supply.first_arrival, 0, 0.0
     served = 0
@@ -155,7 +154,7 @@ def settle(instance: SchedulingInstance, schedule: Schedule, bearable: float) ->
     return True
 
 
-@inline_helper
+@lean_kernel
 def _set_deadlines(instance: SchedulingInstance, schedule: Schedule, supply: Supply) -> None:
     """A batch's deadline is the first due date that the commodity would miss without it."""
     commodity, arrivals = instance.commodities[supply.commodity], schedule.supplies.arrivals
@@ -177,7 +176,7 @@ def _set_deadlines(instance: SchedulingInstance, schedule: Schedule, supply: Sup
                     break
 
 
-@inline_helper
+@forced_inline_kernel
 def _calm_until(instance: SchedulingInstance, batch: Batch) -> int:
     calm = FOREVER
     for index in range(instance.recipes[batch.recipe].first_output, instance.recipes[batch.recipe].end_output):
@@ -194,7 +193,7 @@ def _calm_until(instance: SchedulingInstance, batch: Batch) -> int:
     return calm
 
 
-@inline_helper
+@forced_inline_kernel
 def _end_move(cursor: Cursor) -> None:
     cursor.effort += 2 * cursor.journaled_batches + 8
     cursor.stamp += 1
@@ -239,7 +238,7 @@ def commit(instance: SchedulingInstance, schedule: Schedule) -> None:
     _end_move(cursor)
 
 
-@helper
+@lean_kernel
 def undo(schedule: Schedule) -> None:
     queues, supplies = schedule.queues, schedule.supplies
     batches, cursor = queues.batches, queues.cursor
@@ -279,6 +278,13 @@ def fill(instance: SchedulingInstance, schedule: Schedule, modes: Ints) -> None:
         span = queues.batches[queues.batches[resource].before].end // SIGNPOSTS + 1
         queues.cursor.signpost_span = max(queues.cursor.signpost_span, span)
     queues.cursor.marks = 0
+
+
+@lean_kernel
+def settle_and_commit(instance: SchedulingInstance, schedule: Schedule) -> None:
+    """Ends the move that `fill` began."""
+    settle(instance, schedule, math.inf)
+    commit(instance, schedule)
 
 
 @lean_kernel

@@ -1,6 +1,6 @@
 """Edits to the resources' queues, and finding places in them. Edits keep changeovers current, but not times."""
 
-from paretoplan.solvers.compiled.helpers import helper, inline_helper
+from paretoplan.solvers.compiled.jit import forced_inline_kernel, lean_kernel
 from paretoplan.solvers.compiled.records import Records
 from paretoplan.solvers.compiled.rng import random_below
 from paretoplan.solvers.model.arrays import Ints, Words
@@ -12,7 +12,7 @@ from paretoplan.solvers.problems.scheduling.instance.tables import NONE, Mode, R
 _MAX_WALK = 64
 
 
-@inline_helper
+@forced_inline_kernel
 def touch(queues: Queues, slot: int) -> None:
     cursor = queues.cursor
     if queues.batches[slot].stamp != cursor.stamp:
@@ -21,7 +21,7 @@ def touch(queues: Queues, slot: int) -> None:
         queues.batches[slot].stamp = cursor.stamp
 
 
-@inline_helper
+@lean_kernel
 def _link(queues: Queues, first: int, second: int) -> None:
     touch(queues, first)
     touch(queues, second)
@@ -36,7 +36,7 @@ def _link(queues: Queues, first: int, second: int) -> None:
         queues.cursor.marks += 1
 
 
-@helper
+@lean_kernel
 def lift(queues: Queues, first: int, last: int) -> None:
     """Takes a stretch out of its queue. Each of its batches must then be `put` somewhere, or retired."""
     batches, tally = queues.batches, queues.tally
@@ -53,7 +53,7 @@ def lift(queues: Queues, first: int, last: int) -> None:
     _link(queues, before, after)
 
 
-@helper
+@lean_kernel
 def put(queues: Queues, slot: int, mode: int, place: int) -> None:
     """Puts a lifted or new batch after the one at `place`, which is on the mode's resource."""
     batch, given = queues.batches[slot], queues.modes[mode]
@@ -66,7 +66,7 @@ def put(queues: Queues, slot: int, mode: int, place: int) -> None:
     _link(queues, slot, following)
 
 
-@inline_helper
+@forced_inline_kernel
 def mode_on(modes: Records[Mode], recipe: Recipe, resource: int) -> int:
     """NONE if the resource cannot run the recipe."""
     low, high = recipe.first_mode, recipe.end_mode - 1
@@ -79,12 +79,12 @@ def mode_on(modes: Records[Mode], recipe: Recipe, resource: int) -> int:
     return low if modes[low].resource == resource else NONE
 
 
-@inline_helper
+@forced_inline_kernel
 def signpost_at(resource: int, time: int, span: int) -> int:
     return resource * SIGNPOSTS + min(max(time, 0) // span, SIGNPOSTS - 1)
 
 
-@helper
+@lean_kernel
 def locate(batches: Records[Batch], signposts: Ints, span: int, resource: int, time: int) -> int:
     """About the last batch on the resource that ends by `time`, or else its head."""
     slot = signposts[signpost_at(resource, time, span)]
@@ -103,7 +103,7 @@ def locate(batches: Records[Batch], signposts: Ints, span: int, resource: int, t
     return int(slot)
 
 
-@helper
+@lean_kernel
 def cheapest_place(queues: Queues, around: int, reach: int, column: int, row: int, shunned: int, rng: Words) -> int:
     """The place within `reach` steps where a stretch, entered by `column` and left by `row`, adds least changeover."""
     batches, changeovers = queues.batches, queues.changeovers

@@ -1,6 +1,6 @@
 """Creating and retiring batches, and what that does to each commodity."""
 
-from paretoplan.solvers.compiled.helpers import helper, inline_helper
+from paretoplan.solvers.compiled.jit import forced_inline_kernel, lean_kernel
 from paretoplan.solvers.compiled.records import Records
 from paretoplan.solvers.plant.availability import FOREVER
 from paretoplan.solvers.problems.scheduling.auto.evaluation.queues import lift, touch
@@ -9,7 +9,7 @@ from paretoplan.solvers.problems.scheduling.instance.tables import NONE, Arrival
 from paretoplan.solvers.problems.scheduling.kernels import sort_arrivals
 
 
-@inline_helper
+@forced_inline_kernel
 def touch_supply(supplies: Supplies, cursor: Cursor, commodity: int) -> None:
     if supplies.by_commodity[commodity].stamp != cursor.stamp:
         supplies.journal[cursor.journaled_supplies] = supplies.by_commodity[commodity]
@@ -17,7 +17,7 @@ def touch_supply(supplies: Supplies, cursor: Cursor, commodity: int) -> None:
         supplies.by_commodity[commodity].stamp = cursor.stamp
 
 
-@inline_helper
+@lean_kernel
 def _count(queues: Queues, supplies: Supplies, recipe: int, change: int) -> None:
     tally, cursor, given = queues.tally, queues.cursor, supplies.recipes[recipe]
     supplies.counts[recipe] += change
@@ -34,7 +34,7 @@ def _count(queues: Queues, supplies: Supplies, recipe: int, change: int) -> None
         tally.total_surplus += change * output.amount
 
 
-@helper
+@lean_kernel
 def create(queues: Queues, supplies: Supplies, recipe: int) -> int:
     """A new batch that is in no queue yet; NONE if the recipe may not run again, or there is no room."""
     tally, given = queues.tally, supplies.recipes[recipe]
@@ -59,7 +59,7 @@ def create(queues: Queues, supplies: Supplies, recipe: int) -> int:
     return int(slot)
 
 
-@helper
+@lean_kernel
 def retire(queues: Queues, supplies: Supplies, slot: int) -> None:
     """Its arrivals stay listed until the move ends."""
     lift(queues, slot, slot)
@@ -67,7 +67,7 @@ def retire(queues: Queues, supplies: Supplies, slot: int) -> None:
     queues.batches[slot].recipe = NONE
 
 
-@inline_helper
+@forced_inline_kernel
 def is_spare(supplies: Supplies, recipe: int) -> bool:
     """Whether every order stays covered without one batch of the recipe."""
     spare = True
@@ -76,7 +76,7 @@ def is_spare(supplies: Supplies, recipe: int) -> bool:
     return spare
 
 
-@inline_helper
+@forced_inline_kernel
 def short_commodity(supplies: Supplies, cursor: Cursor) -> int:
     """A commodity that this move has left uncovered, or NONE."""
     for entry in range(cursor.journaled_supplies):
@@ -85,7 +85,7 @@ def short_commodity(supplies: Supplies, cursor: Cursor) -> int:
     return NONE
 
 
-@inline_helper
+@lean_kernel
 def refresh_arrivals(batches: Records[Batch], arrivals: Records[Arrival], supply: Supply) -> None:
     for index in range(supply.first_arrival, supply.end_arrival):
         arrival = arrivals[index]
@@ -94,7 +94,7 @@ def refresh_arrivals(batches: Records[Batch], arrivals: Records[Arrival], supply
     sort_arrivals(arrivals, supply.first_arrival, supply.end_arrival)
 
 
-@inline_helper
+@lean_kernel
 def forget_retired(batches: Records[Batch], arrivals: Records[Arrival], supply: Supply) -> None:
     kept = supply.first_arrival
     for index in range(supply.first_arrival, supply.end_arrival):

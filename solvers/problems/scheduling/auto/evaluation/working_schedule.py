@@ -28,8 +28,7 @@ class WorkingSchedule:
         self.cursor.stamp += 1
         incremental.fill(self.instance, self.schedule, genome[genome != NONE].astype(np.int64))
         self._sort_arrivals()
-        incremental.settle(self.instance, self.schedule, np.inf)
-        incremental.commit(self.instance, self.schedule)
+        incremental.settle_and_commit(self.instance, self.schedule)
 
     def values(self) -> Ints:
         """By measure."""

@@ -8,8 +8,7 @@ an order later. Labels are extended in the order in which they were made, so eac
 
 from typing import NamedTuple
 
-from paretoplan.solvers.compiled.helpers import helper, inline_helper
-from paretoplan.solvers.compiled.jit import lean_kernel
+from paretoplan.solvers.compiled.jit import forced_inline_kernel, lean_kernel
 from paretoplan.solvers.compiled.records import Records
 from paretoplan.solvers.model.arrays import Flags, Genes, Ints
 from paretoplan.solvers.plant.availability import FOREVER
@@ -110,7 +109,7 @@ class Labelling(NamedTuple):
     arrivals: Records[Arrival]
 
 
-@inline_helper
+@forced_inline_kernel
 def _list_arrivals(instance: SchedulingInstance, search: Labelling, index: int, commodity: int) -> int:
     given, arrivals, count = instance.commodities[commodity], search.arrivals, 0
     for fixed in range(given.first_fixed, given.end_fixed):
@@ -126,7 +125,7 @@ def _list_arrivals(instance: SchedulingInstance, search: Labelling, index: int, 
     return count
 
 
-@inline_helper
+@forced_inline_kernel
 def _spread(label: Label, work: int, later_resources: int, later_start: int) -> int:
     """The earliest that `work` can end, on the resource in hand, on the later ones, or on all of them."""
     if not later_resources:
@@ -135,7 +134,7 @@ def _spread(label: Label, work: int, later_resources: int, later_start: int) -> 
     return min(label.clock + work, later_start + (work + later_resources - 1) // later_resources, on_all)
 
 
-@helper
+@lean_kernel
 def _assess(instance: SchedulingInstance, search: Labelling, index: int, notes_wants: bool) -> bool:
     """Fills `bound` and the label's lateness, and says whether it can be completed. A finished label's is exact."""
     label, bound, commodities = search.labels[index], search.bound, len(instance.commodities)
@@ -190,7 +189,7 @@ def _assess(instance: SchedulingInstance, search: Labelling, index: int, notes_w
     return True
 
 
-@inline_helper
+@forced_inline_kernel
 def _is_beaten(search: Labelling, known: Ints) -> bool:
     """Whether a known schedule dominates the bound, or equals it and is no worse in the order of ties."""
     for row in range(len(known)):
@@ -207,7 +206,7 @@ def _is_beaten(search: Labelling, known: Ints) -> bool:
     return False
 
 
-@inline_helper
+@forced_inline_kernel
 def _dominates(instance: SchedulingInstance, search: Labelling, one: int, other: int) -> bool:
     first, second, counted = search.labels[one], search.labels[other], search.counted
     if (
@@ -226,7 +225,7 @@ def _dominates(instance: SchedulingInstance, search: Labelling, one: int, other:
     return True
 
 
-@inline_helper
+@forced_inline_kernel
 def _admit(instance: SchedulingInstance, search: Labelling) -> None:
     """Keeps the newest label unless another of its state dominates it, and drops those that it dominates."""
     labels, index = search.labels, search.progress.made
@@ -255,7 +254,7 @@ def _admit(instance: SchedulingInstance, search: Labelling) -> None:
     search.progress.made += 1
 
 
-@inline_helper
+@forced_inline_kernel
 def _add_batch(instance: SchedulingInstance, search: Labelling, index: int, mode: int) -> bool:
     """Turns a copy of the label in hand into the one with this batch more, unless that is impossible or useless."""
     label, given = search.labels[index], instance.modes[mode]
@@ -285,7 +284,7 @@ def _add_batch(instance: SchedulingInstance, search: Labelling, index: int, mode
     return True
 
 
-@inline_helper
+@forced_inline_kernel
 def _take_next_resource(instance: SchedulingInstance, label: Label) -> None:
     label.resource += 1
     label.row = label.clock = 0

@@ -7,8 +7,7 @@ any time is worked out. Whatever the weights, every accepted feasible schedule m
 import math
 from typing import NamedTuple
 
-from paretoplan.solvers.compiled.helpers import inline_helper
-from paretoplan.solvers.compiled.jit import lean_kernel
+from paretoplan.solvers.compiled.jit import forced_inline_kernel, lean_kernel
 from paretoplan.solvers.compiled.records import Records
 from paretoplan.solvers.compiled.rng import random_unit
 from paretoplan.solvers.model.arrays import Floats, Genes, Ints, Words
@@ -60,12 +59,12 @@ class Annealing(NamedTuple):
     genome: Genes
 
 
-@inline_helper
+@forced_inline_kernel
 def _rise(term: Term, new: int, old: int) -> float:
     return term.weight * (max(new, term.floor) - max(old, term.floor))
 
 
-@inline_helper
+@forced_inline_kernel
 def _rise_without_times(terms: Records[Term], new: Tally, old: Tally) -> float:
     return (
         _rise(terms[CHANGEOVER_TIME], new.changeover_time, old.changeover_time)
@@ -76,7 +75,7 @@ def _rise_without_times(terms: Records[Term], new: Tally, old: Tally) -> float:
     )
 
 
-@inline_helper
+@forced_inline_kernel
 def _energy_of_times(terms: Records[Term], tally: Tally) -> float:
     return (
         _rise(terms[TARDINESS], tally.tardiness, 0)
@@ -88,7 +87,7 @@ def _energy_of_times(terms: Records[Term], tally: Tally) -> float:
     )
 
 
-@inline_helper
+@lean_kernel
 def _record(instance: SchedulingInstance, schedule: Schedule, annealing: Annealing, archive: Archive) -> int:
     """Offers the schedule, and returns the effort to spend before the next offer, so that offers stay a small cost."""
     queues, started = schedule.queues, schedule.queues.cursor.effort

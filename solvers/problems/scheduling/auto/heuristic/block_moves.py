@@ -6,8 +6,7 @@ stretch's tardy jobs never overstates the change. Only a move whose bound promis
 
 from typing import NamedTuple
 
-from paretoplan.solvers.compiled.helpers import helper, inline_helper
-from paretoplan.solvers.compiled.jit import lean_kernel
+from paretoplan.solvers.compiled.jit import forced_inline_kernel, lean_kernel
 from paretoplan.solvers.compiled.records import Records
 from paretoplan.solvers.model.arrays import Flags, Ints
 from paretoplan.solvers.plant.availability import FOREVER
@@ -61,7 +60,7 @@ class Sequences(NamedTuple):
     scan: Scan
 
 
-@inline_helper
+@forced_inline_kernel
 def origin_of(sequences: Sequences, machine: int) -> int:
     """Where the machine's position 0 lies in `places`."""
     return int(machine * sequences.order.shape[1])
@@ -86,20 +85,20 @@ def retime(jobs: Jobs, sequences: Sequences, machine: int) -> None:
     sequences.scan.effort += length
 
 
-@inline_helper
+@forced_inline_kernel
 def wake(sequences: Sequences, job: int) -> None:
     if not sequences.is_awake[job]:
         sequences.is_awake[job], sequences.awake[sequences.scan.awake] = True, job
         sequences.scan.awake += 1
 
 
-@helper
+@lean_kernel
 def _wake_beside(sequences: Sequences, machine: int, cut: int) -> None:
     for position in range(max(cut, 1), min(cut + 1, sequences.lengths[machine]) + 1):
         wake(sequences, sequences.order[machine, position])
 
 
-@helper
+@lean_kernel
 def rearrange(jobs: Jobs, sequences: Sequences, machine: int, first: int, second: int, third: int, last: int) -> None:
     """Exchanges the block after `first` up to `second` with the block after `third` up to `last`."""
     order, buffer, position = sequences.order, sequences.buffer, first + 1
@@ -114,7 +113,7 @@ def rearrange(jobs: Jobs, sequences: Sequences, machine: int, first: int, second
     retime(jobs, sequences, machine)
 
 
-@helper
+@lean_kernel
 def cross(jobs: Jobs, sequences: Sequences, one: tuple[int, int, int], other: tuple[int, int, int]) -> None:
     """Exchanges blocks of two machines. Each is given as its machine, the position before it, and its last."""
     order, buffer, lengths, held = sequences.order, sequences.buffer, sequences.lengths, 0
@@ -134,14 +133,14 @@ def cross(jobs: Jobs, sequences: Sequences, one: tuple[int, int, int], other: tu
         retime(jobs, sequences, machine)
 
 
-@inline_helper
+@forced_inline_kernel
 def _bound(places: Records[Place], cut: int, last: int, shift: int) -> int:
     """At most the change in cost when the places after `cut` up to `last` shift."""
     low, high = places[cut], places[last]
     return max(shift * (high.tardy_weight - low.tardy_weight), low.cost - high.cost)
 
 
-@inline_helper
+@forced_inline_kernel
 def _beyond_bound(places: Records[Place], cut: int, last: int, shift: int, enough: int) -> int:
     """What the change adds to `_bound`. It stops counting at `enough`."""
     extra = shift * (places[last].tardy_weight - places[cut].tardy_weight) - _bound(places, cut, last, shift)
@@ -154,12 +153,12 @@ def _beyond_bound(places: Records[Place], cut: int, last: int, shift: int, enoug
     return extra
 
 
-@inline_helper
+@forced_inline_kernel
 def _setup(jobs: Jobs, machine: int, before: Place, after: Place) -> int:
     return int(jobs.setups[machine, before.kind, after.kind])
 
 
-@inline_helper
+@forced_inline_kernel
 def _rearranging_pays(
     jobs: Jobs,
     places: Records[Place],
@@ -195,7 +194,7 @@ def _rearranging_pays(
     return change < 0
 
 
-@helper
+@lean_kernel
 def improve_within(jobs: Jobs, sequences: Sequences, machine: int, position: int) -> bool:
     """Makes the first paying move that gives the job at `position` another successor on its machine."""
     places, scan, origin = sequences.places, sequences.scan, origin_of(sequences, machine)
@@ -232,7 +231,7 @@ def improve_within(jobs: Jobs, sequences: Sequences, machine: int, position: int
     return False
 
 
-@inline_helper
+@forced_inline_kernel
 def _received(
     jobs: Jobs, sequences: Sequences, block: tuple[int, int, int], given: tuple[int, int, int]
 ) -> tuple[int, int]:
@@ -252,7 +251,7 @@ def _received(
     return change, clock + _setup(jobs, machine, before, following) - following.begin
 
 
-@inline_helper
+@forced_inline_kernel
 def _crossing_pays(jobs: Jobs, sequences: Sequences, one: tuple[int, int, int], other: tuple[int, int, int]) -> bool:
     places, origin, other_origin = sequences.places, origin_of(sequences, one[0]), origin_of(sequences, other[0])
     change, shift = _received(jobs, sequences, one, other)
@@ -267,7 +266,7 @@ def _crossing_pays(jobs: Jobs, sequences: Sequences, one: tuple[int, int, int], 
     return change < 0
 
 
-@inline_helper
+@forced_inline_kernel
 def position_at(sequences: Sequences, machine: int, time: int) -> int:
     """The last position on the machine that ends by `time`, or 0."""
     origin, low, high = origin_of(sequences, machine), 0, sequences.lengths[machine]
@@ -280,7 +279,7 @@ def position_at(sequences: Sequences, machine: int, time: int) -> int:
     return low
 
 
-@helper
+@lean_kernel
 def improve_across(jobs: Jobs, sequences: Sequences, machine: int, position: int) -> bool:
     """Makes the first paying exchange of a block from `position` on, or of the whole tail, with another machine."""
     lengths, job = sequences.lengths, sequences.order[machine, position]

@@ -9,7 +9,6 @@ from typing import NamedTuple
 
 import numpy as np
 
-from paretoplan.solvers.compiled.helpers import helper
 from paretoplan.solvers.compiled.jit import lean_kernel
 from paretoplan.solvers.compiled.records import Records
 from paretoplan.solvers.model.arrays import Floats, Genes, Ints
@@ -137,7 +136,7 @@ def _family_ranks(instance: SchedulingInstance) -> Ints:
     return ranks[families]
 
 
-@helper
+@lean_kernel
 def _batches_short(surplus: int, largest_output: int) -> int:
     return (largest_output - 1 - surplus) // largest_output if surplus < 0 else 0
 

@@ -7,8 +7,7 @@ that stops paying. A slightly worse optimum is sometimes accepted too, as in ann
 import math
 from typing import NamedTuple
 
-from paretoplan.solvers.compiled.helpers import inline_helper
-from paretoplan.solvers.compiled.jit import lean_kernel
+from paretoplan.solvers.compiled.jit import forced_inline_kernel, lean_kernel
 from paretoplan.solvers.compiled.rng import random_below, random_unit
 from paretoplan.solvers.model.arrays import Ints, Words
 from paretoplan.solvers.plant.availability import FOREVER
@@ -62,7 +61,7 @@ class Search(NamedTuple):
     rng: Words
 
 
-@inline_helper
+@forced_inline_kernel
 def _copy(order: Ints, lengths: Ints, target_order: Ints, target_lengths: Ints) -> None:
     for machine in range(len(lengths)):
         target_lengths[machine] = lengths[machine]
@@ -70,7 +69,7 @@ def _copy(order: Ints, lengths: Ints, target_order: Ints, target_lengths: Ints) 
             target_order[machine, position] = order[machine, position]
 
 
-@inline_helper
+@forced_inline_kernel
 def _cost(sequences: Sequences, search: Search) -> int:
     """Also keeps the sequences if they are the best so far."""
     cost = 0
@@ -82,7 +81,7 @@ def _cost(sequences: Sequences, search: Search) -> int:
     return cost
 
 
-@inline_helper
+@forced_inline_kernel
 def _kick(jobs: Jobs, sequences: Sequences, job: int, rng: Words) -> None:
     """Exchanges a block that starts at the job with a later one, or the job with one on another machine."""
     machine, position, lengths = sequences.machine_of[job], sequences.position_of[job], sequences.lengths
@@ -103,7 +102,7 @@ def _kick(jobs: Jobs, sequences: Sequences, job: int, rng: Words) -> None:
         rearrange(jobs, sequences, machine, position - 1, second, third, last)
 
 
-@inline_helper
+@forced_inline_kernel
 def _accept_or_go_back(jobs: Jobs, sequences: Sequences, search: Search, cost: int) -> None:
     control = search.control
     control.idle_kicks = 0 if cost < control.recent_best else control.idle_kicks + 1

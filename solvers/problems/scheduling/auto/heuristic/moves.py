@@ -6,7 +6,7 @@ logarithmic scale, and the batch lands wherever near that moment it adds the lea
 
 import math
 
-from paretoplan.solvers.compiled.helpers import helper, inline_helper
+from paretoplan.solvers.compiled.jit import forced_inline_kernel, lean_kernel
 from paretoplan.solvers.compiled.records import Records, new_record
 from paretoplan.solvers.compiled.rng import random_below, random_unit
 from paretoplan.solvers.model.arrays import Ints, Words
@@ -72,7 +72,7 @@ def move_mix(instance: SchedulingInstance) -> Mix:
     return mix
 
 
-@inline_helper
+@forced_inline_kernel
 def _any_batch(queues: Queues, resources: int, rng: Words) -> int:
     for _ in range(_MAX_DRAWS if queues.tally.batches else 0):
         slot = resources + random_below(rng, queues.tally.slots_in_use - resources)
@@ -81,7 +81,7 @@ def _any_batch(queues: Queues, resources: int, rng: Words) -> int:
     return NONE
 
 
-@inline_helper
+@lean_kernel
 def _late_batch(instance: SchedulingInstance, schedule: Schedule, rng: Words) -> tuple[int, int]:
     """A batch that ends after the due date of an order that it serves, and that date."""
     arrivals, cursor = schedule.supplies.arrivals, schedule.queues.cursor
@@ -104,7 +104,7 @@ def _late_batch(instance: SchedulingInstance, schedule: Schedule, rng: Words) ->
     return chosen, due
 
 
-@inline_helper
+@lean_kernel
 def _overrunning_batch(schedule: Schedule, rng: Words) -> int:
     batches, cursor, resources = schedule.queues.batches, schedule.queues.cursor, len(schedule.finishes)
     resource = random_below(rng, resources)
@@ -118,14 +118,14 @@ def _overrunning_batch(schedule: Schedule, rng: Words) -> int:
     return NONE if slot == resource else slot
 
 
-@inline_helper
+@forced_inline_kernel
 def _distance(queues: Queues, rng: Words) -> int:
     block = queues.cursor.block_time
     blocks = 2.0 + SIGNPOSTS * queues.cursor.signpost_span / block
     return int(block * (math.exp(random_unit(rng) * math.log(blocks)) - 1.0))
 
 
-@helper
+@lean_kernel
 def _run_around(batches: Records[Batch], slot: int, rng: Words) -> tuple[int, int]:
     """The batch alone, the run of its family or of its recipe, one side of that run, or a few runs in a row."""
     first = last = slot
@@ -148,7 +148,7 @@ def _run_around(batches: Records[Batch], slot: int, rng: Words) -> tuple[int, in
     return first, last
 
 
-@helper
+@lean_kernel
 def take(queues: Queues, first: int, last: int, hand: Ints, held: int) -> int:
     """Lifts a stretch into `hand` from position `held` on, and returns how many batches the hand then holds."""
     slot, following = first, queues.batches[last].after
@@ -158,7 +158,7 @@ def take(queues: Queues, first: int, last: int, hand: Ints, held: int) -> int:
     return held
 
 
-@helper
+@lean_kernel
 def put_down(queues: Queues, supplies: Supplies, hand: Ints, first: int, end: int, place: int) -> bool:
     """Puts held batches after `place`, unless its resource cannot run one of them."""
     resource = queues.batches[place].resource
@@ -172,12 +172,12 @@ def put_down(queues: Queues, supplies: Supplies, hand: Ints, first: int, end: in
     return True
 
 
-@inline_helper
+@forced_inline_kernel
 def _reach(rng: Words) -> int:
     return (1 << random_below(rng, _REACH_DOUBLINGS)) - 1
 
 
-@inline_helper
+@forced_inline_kernel
 def _some_mode(queues: Queues, supplies: Supplies, recipe: int, rng: Words) -> int:
     """The quicker of two random modes, which matters where resources differ much."""
     first, count = supplies.recipes[recipe].first_mode, supplies.recipes[recipe].end_mode
@@ -185,7 +185,7 @@ def _some_mode(queues: Queues, supplies: Supplies, recipe: int, rng: Words) -> i
     return one if queues.modes[one].duration <= queues.modes[other].duration else other
 
 
-@inline_helper
+@lean_kernel
 def _relocate(schedule: Schedule, slot: int, time: int, swapping: bool, rng: Words) -> bool:
     queues, supplies, hand = schedule.queues, schedule.supplies, schedule.hand
     batches, modes = queues.batches, queues.modes
@@ -220,7 +220,7 @@ def _relocate(schedule: Schedule, slot: int, time: int, swapping: bool, rng: Wor
     return place != NONE and put_down(queues, supplies, hand, 0, held, place)
 
 
-@helper
+@lean_kernel
 def _batch_near(queues: Queues, supplies: Supplies, commodity: int, time: int, spare_but: int, rng: Words) -> int:
     """The commodity's batch that ends nearest to `time`. With a recipe in `spare_but`, a spare one of another."""
     supply, arrivals = supplies.by_commodity[commodity], supplies.arrivals
@@ -244,14 +244,14 @@ def _batch_near(queues: Queues, supplies: Supplies, commodity: int, time: int, s
     return nearest
 
 
-@inline_helper
+@forced_inline_kernel
 def _some_maker(makers: Records[Maker], commodity: Commodity, shunned: int, rng: Words) -> int:
     count = commodity.end_maker - commodity.first_maker
     maker = commodity.first_maker + random_below(rng, count)
     return commodity.first_maker + random_below(rng, count) if makers[maker].recipe == shunned else maker
 
 
-@inline_helper
+@lean_kernel
 def _add_run(schedule: Schedule, recipe: int, count: int, time: int, beside: int, rng: Words) -> bool:
     """Creates batches near `time`, often on the resource `beside` if that can run them."""
     queues, supplies = schedule.queues, schedule.supplies
@@ -270,7 +270,7 @@ def _add_run(schedule: Schedule, recipe: int, count: int, time: int, beside: int
     return True
 
 
-@inline_helper
+@lean_kernel
 def _remake(instance: SchedulingInstance, schedule: Schedule, slot: int, time: int, rng: Words) -> bool:
     """Retires some batches and makes up the shortage, or adds a batch. Either way it then retires what is spare."""
     queues, supplies, batches = schedule.queues, schedule.supplies, schedule.queues.batches
@@ -314,7 +314,7 @@ def _remake(instance: SchedulingInstance, schedule: Schedule, slot: int, time: i
     return True
 
 
-@helper
+@lean_kernel
 def propose(instance: SchedulingInstance, schedule: Schedule, mix: Mix, rng: Words) -> tuple[bool, bool]:
     """Makes a move's edits. Says whether it succeeded, and whether it began at a late or overrunning batch."""
     queues, batches = schedule.queues, schedule.queues.batches

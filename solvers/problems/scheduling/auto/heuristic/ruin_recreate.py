@@ -12,8 +12,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from paretoplan.solvers.compiled.helpers import helper, inline_helper
-from paretoplan.solvers.compiled.jit import lean_kernel
+from paretoplan.solvers.compiled.jit import forced_inline_kernel, lean_kernel
 from paretoplan.solvers.compiled.rng import random_below, random_unit
 from paretoplan.solvers.model.arrays import Ints, Words
 from paretoplan.solvers.plant.availability import FOREVER
@@ -68,12 +67,12 @@ class Search(NamedTuple):
     rng: Words
 
 
-@inline_helper
+@forced_inline_kernel
 def _overrun(machines: Machines, machine: int, target: int) -> int:
     return max(machines.loads[machine] - target, 0) if machines.lengths[machine] else 0
 
 
-@inline_helper
+@forced_inline_kernel
 def _copy(source: Machines, target: Machines, machine: int) -> None:
     target.lengths[machine], target.loads[machine] = source.lengths[machine], source.loads[machine]
     for position in range(source.lengths[machine] + 2):
@@ -82,7 +81,7 @@ def _copy(source: Machines, target: Machines, machine: int) -> None:
         target.arcs[machine, position] = source.arcs[machine, position]
 
 
-@inline_helper
+@forced_inline_kernel
 def _touch(search: Search, machine: int) -> None:
     for index in range(search.control.touched):
         if search.touched[index] == machine:
@@ -93,14 +92,14 @@ def _touch(search: Search, machine: int) -> None:
     _copy(search.now, search.saved, machine)
 
 
-@inline_helper
+@forced_inline_kernel
 def _move_entry(now: Machines, machine: int, source: int, target: int) -> None:
     now.sequences[machine, target] = now.sequences[machine, source]
     now.kinds[machine, target] = now.kinds[machine, source]
     now.arcs[machine, target] = now.arcs[machine, source]
 
 
-@inline_helper
+@forced_inline_kernel
 def _remove_string(jobs: Jobs, search: Search, machine: int) -> None:
     now, control = search.now, search.control
     count = 1 + random_below(search.rng, min(now.lengths[machine], MAX_STRING))
@@ -118,7 +117,7 @@ def _remove_string(jobs: Jobs, search: Search, machine: int) -> None:
     now.arcs[machine, first - 1] = arc
 
 
-@inline_helper
+@forced_inline_kernel
 def _ruin(jobs: Jobs, search: Search) -> None:
     """Often starts at a machine that ends too late, and goes on to machines that suit the removed jobs."""
     now, control, rng, machines = search.now, search.control, search.rng, len(jobs.starts)
@@ -140,7 +139,7 @@ def _ruin(jobs: Jobs, search: Search) -> None:
                 machine = machine if suited == NONE else suited
 
 
-@inline_helper
+@forced_inline_kernel
 def _insert(jobs: Jobs, search: Search, job: int) -> None:
     now, control, kind = search.now, search.control, jobs.kinds[job]
     best, least, least_setups = NONE, np.inf, 0
@@ -176,7 +175,7 @@ def _insert(jobs: Jobs, search: Search, job: int) -> None:
     now.loads[best] += least_setups + jobs.durations[best, job]
 
 
-@inline_helper
+@forced_inline_kernel
 def _best_exchange(jobs: Jobs, search: Search, machine: int, cut: int) -> tuple[int, int, int]:
     """The gain and the other two cuts of the best or-3opt move that removes the setup after `cut`, the longest."""
     kinds, arcs, size = search.now.kinds, search.now.arcs, search.now.lengths[machine] + 1
@@ -201,7 +200,7 @@ def _best_exchange(jobs: Jobs, search: Search, machine: int, cut: int) -> tuple[
     return best, best_second, best_third
 
 
-@helper
+@lean_kernel
 def _resequence(jobs: Jobs, search: Search, machine: int) -> None:
     """Exchanges neighbouring blocks for as long as that is a cheaper way round the machine's longest setup."""
     now = search.now
@@ -231,7 +230,7 @@ def _resequence(jobs: Jobs, search: Search, machine: int) -> None:
         now.loads[machine] -= gain
 
 
-@inline_helper
+@forced_inline_kernel
 def _keep_if_best(search: Search) -> None:
     now, makespan = search.now, 0
     for machine in range(len(now.lengths)):

@@ -8,8 +8,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from paretoplan.solvers.compiled.helpers import helper, inline_helper
-from paretoplan.solvers.compiled.jit import lean_kernel
+from paretoplan.solvers.compiled.jit import forced_inline_kernel, lean_kernel
 from paretoplan.solvers.model.arrays import Ints, Words
 from paretoplan.solvers.problems.scheduling.auto.evaluation.incremental import commit, read_values, settle, undo
 from paretoplan.solvers.problems.scheduling.auto.evaluation.queues import put
@@ -36,7 +35,7 @@ class Ranks(NamedTuple):
     tried: Ints
 
 
-@inline_helper
+@forced_inline_kernel
 def _worse_without_times(schedule: Schedule, ranks: Ranks) -> bool:
     new, old = schedule.tallies[NOW], schedule.tallies[COMMITTED]
     for position in range(ranks.objectives):
@@ -50,7 +49,7 @@ def _worse_without_times(schedule: Schedule, ranks: Ranks) -> bool:
     return False
 
 
-@helper
+@lean_kernel
 def _keep_if_better(instance: SchedulingInstance, schedule: Schedule, ranks: Ranks, made: bool, or_equal: bool) -> bool:
     """Ends a move, of which `made` says whether its edits succeeded."""
     made = made and short_commodity(schedule.supplies, schedule.queues.cursor) == NONE
@@ -80,13 +79,13 @@ def wander(instance: SchedulingInstance, schedule: Schedule, ranks: Ranks, mix: 
     return tried
 
 
-@inline_helper
+@forced_inline_kernel
 def _has_effort(schedule: Schedule) -> bool:
     """A batch of a huge schedule has too many moves for one slice, and then only the first are tried."""
     return schedule.queues.cursor.effort < _MAX_BATCH_EFFORT
 
 
-@inline_helper
+@lean_kernel
 def _replace(instance: SchedulingInstance, schedule: Schedule, ranks: Ranks, slot: int, partner: int) -> bool:
     """Tries every batch of the same commodity, anywhere, in place of this one and its partner, if it has one."""
     queues, supplies, batches = schedule.queues, schedule.supplies, schedule.queues.batches
@@ -113,7 +112,7 @@ def _replace(instance: SchedulingInstance, schedule: Schedule, ranks: Ranks, slo
     return False
 
 
-@inline_helper
+@lean_kernel
 def _remake(instance: SchedulingInstance, schedule: Schedule, ranks: Ranks, slot: int) -> bool:
     supplies = schedule.supplies
     output = instance.outputs[instance.recipes[schedule.queues.batches[slot].recipe].first_output]
@@ -135,7 +134,7 @@ def _remake(instance: SchedulingInstance, schedule: Schedule, ranks: Ranks, slot
     return False
 
 
-@inline_helper
+@lean_kernel
 def _exchange(instance: SchedulingInstance, schedule: Schedule, ranks: Ranks, slot: int) -> bool:
     """Tries swapping the batch with every other, and moving the run of its family that it starts after every other."""
     queues, supplies, batches, hand = schedule.queues, schedule.supplies, schedule.queues.batches, schedule.hand
