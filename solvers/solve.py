@@ -4,7 +4,7 @@ import secrets
 from collections.abc import Callable, Iterable
 from functools import partial
 
-from paretoplan.solvers.methods.selection import load_search
+from paretoplan.solvers.methods.selection import AUTO, load_search
 from paretoplan.solvers.model.front import Front, Outcome, Progress
 from paretoplan.solvers.model.problem import Problem
 from paretoplan.solvers.model.settings import SolverSettings
@@ -43,7 +43,9 @@ def solve(
     checked = CheckedFront(kind.checker(problem), goals, settings.max_solutions)
     starts = WarmStart(parse_plans(problem, warm_start), partial(kind.repair, problem), checked)
     run = Run(settings, draw_seed() if settings.seed is None else settings.seed, checked)
-    with Reporter(run, checked, goals, on_progress, should_stop):
+    # A named algorithm's front holds only what that algorithm found.
+    first_plan = partial(kind.first_plan, problem) if settings.algorithm == AUTO else None
+    with Reporter(run, checked, goals, on_progress, should_stop, first_plan):
         starts.hand_to(run)
         proof = search(run)
     time_left = 0.0 if run.stopped else max(settings.time_limit - run.elapsed, 0.0)

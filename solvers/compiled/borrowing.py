@@ -4,12 +4,16 @@ numba would copy it at each call, seven words an array. A search's state has doz
 most of the code that LLVM had to optimise. A borrowed tuple is never written to, and lives on a caller's stack.
 """
 
+import zlib
 from typing import Any
 
+from numba import extending
 from numba.core import cgutils, imputils, types
-from numba.core.typeconv import Conversion
+from numba.core.typeconv.castgraph import Conversion
 from numba.core.typing.templates import AttributeTemplate
-from numba.extending import infer_getattr, lower_cast, lower_getattr_generic, models, register_model
+
+# Its decorators and base classes have no types.
+_extending: Any = extending
 
 
 class Borrowed(types.Type):
@@ -19,7 +23,8 @@ class Borrowed(types.Type):
 
     @property
     def mangling_args(self) -> Any:
-        return "Borrowed", [self.lent]
+        """Spelled out, a tuple's type makes each symbol thousands of characters long."""
+        return f"{self.lent.instance_class.__name__}{zlib.crc32(self.name.encode())}", ()
 
     def can_convert_from(self, typing_context: Any, other: Any) -> Any:
         return Conversion.safe if other == self.lent else None
@@ -31,24 +36,23 @@ def borrowed(kind: Any) -> Any:
 
 
 def _holds_arrays(kind: Any) -> bool:
-    return isinstance(kind, types.Array) or (isinstance(kind, types.BaseTuple) and any(map(_holds_arrays, kind)))
+    return isinstance(kind, types.Array) or any(map(_holds_arrays, getattr(kind, "types", ())))
 
 
-@register_model(Borrowed)
-class _Address(models.PrimitiveModel):
+@_extending.register_model(Borrowed)
+class _Address(_extending.models.PrimitiveModel):  # type: ignore[misc]
     def __init__(self, manager: Any, kind: Borrowed) -> None:
         super().__init__(manager, kind, manager.lookup(kind.lent).get_value_type().as_pointer())
 
 
-@infer_getattr
+@extending.infer_getattr
 class _Fields(AttributeTemplate):
     key = Borrowed
 
-    def generic_resolve(self, kind: Borrowed, name: str) -> Any:
+    def generic_resolve(self, kind: Borrowed, name: str) -> Any:  # type: ignore[override]
         return borrowed(kind.lent[kind.lent.fields.index(name)]) if name in kind.lent.fields else None
 
 
-@lower_getattr_generic(Borrowed)
 def _read_field(context: Any, builder: Any, kind: Borrowed, address: Any, name: str) -> Any:
     place = kind.lent.fields.index(name)
     field, field_address = kind.lent[place], cgutils.gep_inbounds(builder, address, 0, place)
@@ -57,6 +61,9 @@ def _read_field(context: Any, builder: Any, kind: Borrowed, address: Any, name: 
     return imputils.impl_ret_borrowed(context, builder, field, builder.load(field_address))
 
 
-@lower_cast(types.BaseNamedTuple, Borrowed)
 def _lend(context: Any, builder: Any, given: Any, kind: Borrowed, value: Any) -> Any:
     return cgutils.alloca_once_value(builder, value)
+
+
+_extending.lower_getattr_generic(Borrowed)(_read_field)
+_extending.lower_cast(types.BaseNamedTuple, Borrowed)(_lend)

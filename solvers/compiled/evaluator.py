@@ -18,6 +18,7 @@ from numpy.typing import ArrayLike
 
 from paretoplan.solvers.compiled.cache import KernelCache
 from paretoplan.solvers.compiled.jit import inline_kernel, lean_kernel
+from paretoplan.solvers.compiled.linking import EntryPipeline
 from paretoplan.solvers.model.arrays import Floats, Genes, Ints
 from paretoplan.solvers.model.encodings import Evaluator
 
@@ -47,7 +48,9 @@ def evaluate_genome(evaluator: Evaluator, genome: Genes, point: Floats) -> float
 @cache
 def _compiled(function: EvaluatorFunction) -> Any:
     options = {"_nrt": False, "error_model": "numpy"}
-    callback: Any = CFunc(function, (_ARGUMENTS, types.float64), locals={}, options=options)
+    callback: Any = CFunc(
+        function, (_ARGUMENTS, types.float64), locals={}, options=options, pipeline_class=EntryPipeline
+    )
     callback._cache = KernelCache(function)  # noqa: SLF001 (numba has no public way to set a cache)
     callback.compile()
     return callback

@@ -1,6 +1,8 @@
 """The decorators of all kernels: compiled on first use, cached, free of the GIL and off the search's clock."""
 
 from collections.abc import Callable
+from functools import cache
+from types import FunctionType
 from typing import Any, TypeVar, cast
 
 import numba
@@ -34,6 +36,15 @@ def inline_kernel(function: Function) -> Function:
 def forced_inline_kernel(function: Function) -> Function:
     """A small, lean kernel of an inner loop. Each call is compiled as a copy, so a large one compiles slowly."""
     return _cached(function, _nrt=False, forceinline=True)
+
+
+@cache
+def uncompiled(function: Function) -> Function:
+    """A kernel and all that it calls as plain Python. That is a hundred times slower, but needs no compiler."""
+    plain: Any = getattr(function, "py_func", function)
+    names = dict(plain.__globals__)
+    names |= {name: uncompiled(names[name]) for name in plain.__code__.co_names if isinstance(names.get(name), Kernel)}
+    return cast(Function, FunctionType(plain.__code__, names))
 
 
 def _cached(function: Function, **options: Any) -> Function:

@@ -7,6 +7,7 @@ that it is called with. Here a kernel that another kernel calls is only lowered 
 
 import gc
 from functools import cached_property
+from graphlib import TopologicalSorter
 from typing import Any
 
 import numba.core.registry
@@ -39,6 +40,16 @@ class _EntryLibrary(_core.codegen.JITCodeLibrary):  # type: ignore[misc]
                     argument.attributes.dereferenceable, argument.attributes.align = size, 8
         super().add_ir_module(module)
 
+    def finalize(self) -> None:
+        """A callee is linked only if something already refers to it, so each must follow all of its callers."""
+        callees, waiting = {}, list(self._linking_libraries)
+        for library in waiting:
+            if library not in callees:
+                callees[library] = library.callees if isinstance(library, _CalleeLibrary) else []
+                waiting += callees[library]
+        self._linking_libraries = list(TopologicalSorter(callees).static_order())[::-1]
+        super().finalize()
+
     def _optimize_functions(self, module: Any) -> None:
         """The passes over the whole module do this work too."""
         module.data_layout = str(self.codegen.target_data)
@@ -53,11 +64,8 @@ class _EntryLibrary(_core.codegen.JITCodeLibrary):  # type: ignore[misc]
 
 
 class _CalleeLibrary(_EntryLibrary):
-    def _optimize_final_module(self) -> None:
-        pass
-
-    def _finalize_final_module(self) -> None:
-        self._finalized = True
+    def finalize(self) -> None:
+        self.callees, self._finalized = self._linking_libraries, True
 
 
 class _Flags(_core.compiler.Flags):  # type: ignore[misc]
@@ -66,16 +74,24 @@ class _Flags(_core.compiler.Flags):  # type: ignore[misc]
         return _DEFAULT_FLAGS | self._values
 
 
-class _Pipeline(_core.compiler.Compiler):  # type: ignore[misc]
+class EntryPipeline(_core.compiler.Compiler):  # type: ignore[misc]
     def _compile_core(self) -> Any:
         state = self.state
         arguments = zip(state.func_id.arg_names, map(borrowed, state.args), strict=True)
         # An entry gets its tuples by value. Declared thus, they are lent once and not at every call that it makes.
         state.locals = {name: kind for name, kind in arguments if isinstance(kind, Borrowed)}
         state.flags = _Flags(state.flags)
-        state.flags.no_compile = is_callee = state.flags.no_cpython_wrapper
-        state.library = _CalleeLibrary(state) if is_callee else _EntryLibrary(state)
+        state.library = self._library(state)
         return super()._compile_core()
+
+    def _library(self, state: Any) -> Any:
+        return _EntryLibrary(state)
+
+
+class _CalleePipeline(EntryPipeline):
+    def _library(self, state: Any) -> Any:
+        state.flags.no_compile = state.flags.no_cpython_wrapper = True
+        return _CalleeLibrary(state)
 
 
 class _Callee(_core.registry.CPUDispatcher):  # type: ignore[misc]
@@ -93,17 +109,20 @@ class Kernel(_core.registry.CPUDispatcher):  # type: ignore[misc]
     """Python calls this dispatcher. In the code of another kernel, numba finds its callee in its place."""
 
     def __init__(self, function: Any, options: dict[str, Any]) -> None:
-        super().__init__(function, {}, options, pipeline_class=_Pipeline)
+        super().__init__(function, {}, options, pipeline_class=EntryPipeline)
 
     def compile(self, signature: Any) -> Any:
         # numba makes millions of objects that stay alive, and the collector would walk them again and again.
-        was_collecting = gc.isenabled()
-        gc.disable()
-        try:
-            return super().compile(signature)
-        finally:
-            if was_collecting:
-                gc.enable()
+        # It catches up under the compiler's lock, where the search's clock stands still.
+        with _core.compiler_lock.global_compiler_lock:
+            was_collecting = gc.isenabled()
+            gc.disable()
+            try:
+                return super().compile(signature)
+            finally:
+                if was_collecting:
+                    gc.collect(1)
+                    gc.enable()
 
     @property
     def _numba_type_(self) -> Any:
@@ -111,4 +130,4 @@ class Kernel(_core.registry.CPUDispatcher):  # type: ignore[misc]
 
     @cached_property
     def _callee(self) -> Any:
-        return _Callee(self.py_func, {}, self.targetoptions | {"no_cpython_wrapper": True}, pipeline_class=_Pipeline)
+        return _Callee(self.py_func, {}, self.targetoptions, pipeline_class=_CalleePipeline)

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from paretoplan.solvers.compiled.jit import kernel, lean_kernel
+from paretoplan.solvers.compiled.jit import lean_kernel
 from paretoplan.solvers.model.arrays import Ints
 
 
@@ -22,12 +22,15 @@ def unite(leader: Ints, first: int, second: int) -> bool:
     return first != second
 
 
-@kernel
 def component_leaders(count: int, firsts: Ints, seconds: Ints) -> Ints:
     """For each of `count` nodes, one node that stands for its connected component under these edges."""
-    leader = np.arange(count)
+    _unite_all(leader := np.arange(count), firsts, seconds)
+    return leader
+
+
+@lean_kernel
+def _unite_all(leader: Ints, firsts: Ints, seconds: Ints) -> None:
     for edge in range(len(firsts)):
         unite(leader, firsts[edge], seconds[edge])
-    for node in range(count):
+    for node in range(len(leader)):
         leader[node] = find(leader, node)
-    return leader

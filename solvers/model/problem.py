@@ -184,6 +184,8 @@ class ProblemType:
     # Fits a well-shaped plan of an earlier version of the problem to this one; None when it cannot.
     repair: Callable[[Any, Plan], Plan | None]
     formats: Sequence[FileFormat] = field(default=())
+    # A quick plan in plain Python, for a job to show while its kernels compile. It may be infeasible, or None.
+    first_plan: Callable[[Any], Plan | None] = lambda problem: None
 
 
 def objective_faults(chosen: Sequence[str], known: Collection[str]) -> Iterator[Fault]:

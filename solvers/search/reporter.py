@@ -9,7 +9,7 @@ from typing import Literal
 
 from paretoplan.solvers.compiled.clock import COMPILER
 from paretoplan.solvers.model.front import Front, Progress, Solution
-from paretoplan.solvers.model.problem import Objective
+from paretoplan.solvers.model.problem import Objective, Plan
 from paretoplan.solvers.search.checked_front import CheckedFront
 from paretoplan.solvers.search.run import Run
 
@@ -38,7 +38,9 @@ class Reporter:
         goals: tuple[Objective, ...],
         on_progress: Callable[[Progress], None] | None,
         should_stop: Callable[[], bool] | None,
+        first_plan: Callable[[], Plan | None] | None,
     ) -> None:
+        self._first_plan = first_plan
         self._run, self._checked = run, checked
         self._on_progress, self._should_stop = on_progress, should_stop
         self._front = Front(goals, seed=run.seed)
@@ -72,11 +74,19 @@ class Reporter:
         run = self._run
         if self._should_stop and self._should_stop():
             run.stopped = True
+        if self._first_plan and COMPILER.compiling and not self._solutions:
+            self._show_first_plan(self._first_plan())
         # Even with no listener: the checked front learns here how long a plan takes to check.
         if time.monotonic() >= self._front_due:
             self._refresh_front()
         if self._on_progress:
             self._on_progress(Progress(self._phase(), run.fraction, run.elapsed, run.evaluations, self._front))
+
+    def _show_first_plan(self, plan: Plan | None) -> None:
+        """The search never sees it, so it takes the same course as it would with its kernels ready."""
+        self._first_plan, self._front_due = None, 0.0
+        if plan is not None:
+            self._checked.admit_start(plan)
 
     def _phase(self) -> Literal["compiling", "searching"]:
         if COMPILER.compiling or COMPILER.compilations != self._compilations:

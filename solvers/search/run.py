@@ -95,6 +95,13 @@ class Run:
     def fraction(self) -> float:
         return min(max(self.elapsed / self.time_limit, self.evaluations / self._max_evaluations), 1.0)
 
+    @property
+    def fraction_left(self) -> float:
+        """What `fraction` can still rise by before the search ends."""
+        by_evaluations = self.evaluations / self._max_evaluations
+        is_counted = by_evaluations > self.elapsed / self.time_limit
+        return max(1.0 - by_evaluations, 0.0) if is_counted else self.remaining / self.time_limit
+
     def keep_going(self) -> bool:
         """Ask at least every 100 ms."""
         return self.remaining > 0

@@ -12,7 +12,7 @@ from paretoplan.solvers.search.run import Run
 
 HasTime = Callable[[], bool]
 # Returns a preferable solution that is no worse in any objective, or None. Long work asks `HasTime` as it goes.
-TieBreaker = Callable[[Floats, Genes, HasTime], tuple[Floats, Genes] | None]
+Stage = Callable[[Floats, Genes, HasTime], tuple[Floats, Genes] | None]
 
 # A job ends within a second of its limit or of a stop. Ties may use this much of that second.
 GRACE_SECONDS = 0.25
@@ -27,7 +27,7 @@ def time_for_ties(run: Run) -> HasTime:
     return lambda: run.elapsed - started < GRACE_SECONDS + (0.0 if run.stopped else allowed)
 
 
-def break_ties(incumbents: Incumbents, run: Run, *stages: TieBreaker) -> bool:
+def improve_in_stages(incumbents: Incumbents, run: Run, *stages: Stage) -> bool:
     """Applies each stage to every point, coarse to fine, so put the cheapest first.
 
     Says whether the points stayed as they were. If one improved, the front was not optimal, whatever was proven.

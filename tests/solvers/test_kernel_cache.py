@@ -5,10 +5,13 @@ import shutil
 import subprocess
 import sys
 from pathlib import Path
+from typing import NamedTuple
 
+import numpy as np
 import pytest
 
 import paretoplan
+from paretoplan.solvers.compiled.jit import lean_kernel
 
 CALLER = """
 from paretoplan.solvers.compiled.jit import kernel
@@ -72,3 +75,32 @@ def test_a_copied_read_only_cache_is_read_and_what_it_lacks_is_compiled_in_memor
     site = shutil.copytree(tmp_path / "site", tmp_path / "elsewhere", copy_function=shutil.copy)
     assert call(site, tmp_path / "cache", READ_ONLY) == ["1", "loaded"]
     assert call(site, tmp_path / "absent", READ_ONLY) == ["1", "compiled"]
+
+
+class Inner(NamedTuple):
+    weights: np.ndarray
+    offset: int
+
+
+class Outer(NamedTuple):
+    inner: Inner
+    values: np.ndarray
+
+
+@lean_kernel
+def weighted(inner, value, position):
+    return inner.weights[position] * value + inner.offset
+
+
+@lean_kernel
+def weigh_in_place(outer):
+    for position in range(len(outer.values)):
+        outer.values[position] = weighted(outer.inner, outer.values[position], position)
+    return weighted(Inner(outer.values, 1), 1, 0)
+
+
+def test_a_callee_borrows_given_and_new_tuples_and_compiles_once_for_any_constants():
+    outer = Outer(Inner(np.array([2, 3]), 100), np.array([10, 20]))
+    assert (weigh_in_place(outer), outer.values.tolist()) == (121, [120, 160])
+    assert (len(weighted.signatures), weighted(outer.inner, 5, 1)) == (0, 115)
+    assert len(weighted._callee.signatures) <= 1

@@ -16,7 +16,7 @@ from paretoplan.solvers.search.cores import usable_cores
 from paretoplan.solvers.search.incumbents import Incumbents, publishing_to
 from paretoplan.solvers.search.region import empty_box
 from paretoplan.solvers.search.run import Run
-from paretoplan.solvers.search.ties import break_ties
+from paretoplan.solvers.search.ties import improve_in_stages
 from paretoplan.solvers.search.time_sharing import Activity, take_turns
 from tests.solvers.helpers import non_dominated
 
@@ -66,14 +66,14 @@ def test_a_tie_break_replaces_the_plan_that_was_already_shown():
     run, front, incumbents = new_job()
     assert [incumbents.add(plan[:2], plan) for plan in ([1, 5, 9], [4, 2, 9], [4, 2, 1])] == [True, True, False]
     assert [solution.plan for solution in front.front(60)] == [[1, 5, 9], [4, 2, 9]]
-    assert break_ties(incumbents, run, lambda point, plan, _: (point, plan * [1, 1, 0]))
+    assert improve_in_stages(incumbents, run, lambda point, plan, _: (point, plan * [1, 1, 0]))
     assert [solution.plan for solution in front.front(60)] == [[1, 5, 0], [4, 2, 0]]
 
 
 def test_a_tie_break_that_improves_an_objective_says_so():
     run, _, incumbents = new_job()
     incumbents.add([3, 3], [3, 3, 0])
-    assert not break_ties(incumbents, run, lambda point, plan, _: (point - 1, plan - 1))
+    assert not improve_in_stages(incumbents, run, lambda point, plan, _: (point - 1, plan - 1))
 
 
 @given(st.lists(st.sampled_from(list(product(range(5), repeat=3))), min_size=1, max_size=30))

@@ -5,7 +5,7 @@ from paretoplan.solvers.problems.assignment.check import AssignmentChecker
 from paretoplan.solvers.problems.assignment.details import AssignmentDetails
 from paretoplan.solvers.problems.assignment.fields import AssignmentPlan
 from paretoplan.solvers.problems.assignment.formats import GAP
-from paretoplan.solvers.problems.assignment.repair import repair
+from paretoplan.solvers.problems.assignment.repair import first_plan, repair
 from paretoplan.solvers.problems.assignment.schema import AssignmentProblem
 
 PROBLEM_TYPE = ProblemType(
@@ -25,5 +25,6 @@ PROBLEM_TYPE = ProblemType(
     encoding="choices",
     limits={"agents": 1_000, "jobs": 20_000, "job_agent_pairs": 2_000_000, "limit_names": 20},
     repair=repair,
+    first_plan=first_plan,
     formats=(GAP,),
 )

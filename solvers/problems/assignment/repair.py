@@ -1,5 +1,7 @@
 """Fits an earlier assignment plan to a changed problem. From an empty plan, this is a greedy construction."""
 
+from collections.abc import Iterator
+
 import numpy as np
 
 from paretoplan.solvers.model.arrays import Flags, Floats, Genes, Ints
@@ -17,6 +19,19 @@ def repair(problem: AssignmentProblem, plan: AssignmentPlan) -> AssignmentPlan |
     instance = problem.instance()
     draft = Draft(instance, instance.to_genome(plan), instance.cost.astype(np.float64))
     return instance.to_plan(draft.genome) if draft.mend() else None
+
+
+def first_plan(problem: AssignmentProblem) -> AssignmentPlan | None:
+    instance = problem.instance()
+    return next((instance.to_plan(draft.genome) for draft in greedy_drafts(instance) if draft.mend()), None)
+
+
+def greedy_drafts(instance: AssignmentInstance) -> Iterator["Draft"]:
+    """Today's plan; failing that, each job on the agent of whose capacity it takes least."""
+    starts = [(np.full(len(instance.jobs), NOWHERE, np.int32), instance.load / (instance.capacity + 1))]
+    if instance.has_optional_jobs or instance.has_today:
+        starts.insert(0, (instance.where_allowed(instance.current), instance.cost.astype(np.float64)))
+    return (Draft(instance, genome, price) for genome, price in starts)
 
 
 class Draft:

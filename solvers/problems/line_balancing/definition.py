@@ -4,7 +4,7 @@ from paretoplan.solvers.model.problem import ObjectiveMeaning, ProblemType
 from paretoplan.solvers.problems.line_balancing.check import LineChecker
 from paretoplan.solvers.problems.line_balancing.details import LineDetails
 from paretoplan.solvers.problems.line_balancing.formats import ALB, IN2
-from paretoplan.solvers.problems.line_balancing.repair import repair
+from paretoplan.solvers.problems.line_balancing.repair import first_plan, repair
 from paretoplan.solvers.problems.line_balancing.schema import LinePlan, LineProblem
 
 PROBLEM_TYPE = ProblemType(
@@ -41,5 +41,6 @@ PROBLEM_TYPE = ProblemType(
         "task_use_pairs": 100_000,
     },
     repair=repair,
+    first_plan=first_plan,
     formats=(ALB, IN2),
 )

@@ -10,7 +10,6 @@ from paretoplan.solvers.model.numbers import Amount, PositiveAmount, PositiveWho
 from paretoplan.solvers.model.problem import ProblemWithObjectives
 from paretoplan.solvers.model.validation import Description, Id, StrictModel
 
-# Those of a line that is balanced from nothing.
 OBJECTIVES = ("stations", "relatedness", "workload_variation", "cycle_time", "changes")
 # Of the plans at one point of the front, the best in these is preferred.
 TIE_ORDER = ("changes", "stations", "cycle_time", "workload_variation")

@@ -22,6 +22,11 @@ def repair(problem: LineProblem, plan: LinePlan) -> LinePlan | None:
     return plan_of(work, order, station_of) if station_of else None
 
 
+def first_plan(problem: LineProblem) -> LinePlan | None:
+    plan: LinePlan | None = import_module(f"{__package__}.auto.replanning.repair").first_plan(problem)
+    return plan
+
+
 def refit(work: Work, order: list[int], plan: LinePlan, max_stations: int) -> list[int] | None:
     """Takes the tasks in their old order as far as precedence allows, and opens a station where it has to.
 

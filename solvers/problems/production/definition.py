@@ -37,4 +37,5 @@ PROBLEM_TYPE = ProblemType(
         "batches": 2_000_000_000,
     },
     repair=repair,
+    first_plan=lambda problem: repair(problem, {"batches": []}),
 )

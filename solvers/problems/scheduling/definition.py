@@ -40,4 +40,5 @@ PROBLEM_TYPE = ProblemType(
         "possible_batches": 2_000_000,
     },
     repair=repair,
+    first_plan=lambda problem: repair(problem, {"batches": []}),
 )

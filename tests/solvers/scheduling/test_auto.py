@@ -7,7 +7,7 @@ from paretoplan.solvers import evaluate, parse_problem
 from paretoplan.solvers.problems.scheduling.auto import stages
 from paretoplan.solvers.problems.scheduling.auto.bounds.relaxations import lower_bounds
 from paretoplan.solvers.problems.scheduling.auto.exact import dynamic_programme
-from paretoplan.solvers.problems.scheduling.auto.heuristic.annealing_runs import FrontSearch
+from paretoplan.solvers.problems.scheduling.auto.heuristic.annealing_runs import AnnealingRuns
 from paretoplan.solvers.problems.scheduling.check import SchedulingChecker
 from paretoplan.solvers.problems.scheduling.fields import OBJECTIVES
 from paretoplan.solvers.problems.scheduling.instance import NamedInstance
@@ -37,7 +37,7 @@ def without_proofs(monkeypatch):
 
 @pytest.fixture
 def without_annealing(monkeypatch):
-    monkeypatch.setattr(FrontSearch, "steps", lambda search: iter(()))
+    monkeypatch.setattr(AnnealingRuns, "steps", lambda search: iter(()))
 
 
 def ranked_front(document, front):

@@ -1,17 +1,20 @@
 """Any problem: the first objective is minimised under caps on the others, and the front is proven box by box."""
 
+import math
 from collections.abc import Callable, Iterator, Mapping
 from functools import partial
+
+import numpy as np
 
 from paretoplan.solvers.problems.assignment.auto.bounds.box_bounds import BoxBounds, Pricing
 from paretoplan.solvers.problems.assignment.auto.bounds.multipliers import Multipliers
 from paretoplan.solvers.problems.assignment.auto.exact.box_prover import BoxProver
-from paretoplan.solvers.problems.assignment.auto.formulations import LINEAR, UNCAPPED, Models
+from paretoplan.solvers.problems.assignment.auto.formulations import LINEAR, NO_CAP, UNCAPPED, Models
 from paretoplan.solvers.problems.assignment.auto.heuristic.attempts import Attempts, Subproblem
-from paretoplan.solvers.problems.assignment.auto.heuristic.epsilon_constraint import CapPicker
 from paretoplan.solvers.problems.assignment.auto.incumbents import ObjectiveFront
-from paretoplan.solvers.problems.assignment.auto.sweep import Sweep
-from paretoplan.solvers.problems.assignment.instance import AssignmentInstance
+from paretoplan.solvers.problems.assignment.auto.sweep import ROUNDS, Sweep
+from paretoplan.solvers.problems.assignment.instance import AssignmentInstance, Measures
+from paretoplan.solvers.search.ends_then_gaps import Aim, EndsThenGaps
 from paretoplan.solvers.search.run import Run
 from paretoplan.solvers.search.time_sharing import Activity
 
@@ -28,6 +31,8 @@ class BoxSweep(Sweep[ObjectiveFront]):
         self._bounds = BoxBounds(self._models)
         self._pricing = Pricing(self._bounds, run.keep_going)
         self._prover = BoxProver(self._front, self._pricing, run)
+        # The first column is minimised, unless it is a maximum, which only a cap can lower.
+        self._capped = range(self._front.columns[0] in LINEAR, len(self._front.columns))
 
     def _attempts(self, thread: int) -> Activity:
         pricing = Pricing(self._bounds, self._run.keep_going) if thread else self._pricing
@@ -36,20 +41,47 @@ class BoxSweep(Sweep[ObjectiveFront]):
     def _attempting(self, pricing: Pricing, thread: int) -> Iterator[None]:
         models, front = self._models, self._front
         attempts = Attempts(len(self._instance.jobs), front.columns, self._run, thread)
-        picker = CapPicker(front, self._bounds, attempts.chance)
-        while True:
-            (aim, caps), tries = picker.pick()
-            if multipliers := pricing.multipliers(aim, caps):
-                model, has_plan = models.aiming_at(aim), front.best_within(caps) is not None
-                neighbour = partial(front.plan_near, caps if aim == front.columns[0] else caps.but(aim, 0))
-                absorb = partial(front.absorb, is_measured=aim == "cost")
-                attempts.make_one(Subproblem(model, models.room(caps), multipliers, tries, has_plan, neighbour, absorb))
+        ends = [(column, 1.0) for column in reversed(range(len(front.columns)))]
+        floors = {column: partial(self._floor, front.columns[column]) for column in self._capped}
+        for aim in EndsThenGaps(front.incumbents, self._run, attempts.rng, ROUNDS, ends, floors, self._promise).aims():
+            least, caps = self._minimised_within(aim, attempts.rng)
+            if multipliers := pricing.multipliers(least, caps):
+                model, has_plan = models.aiming_at(least), front.best_within(caps) is not None
+                neighbour = partial(front.plan_near, caps if least == front.columns[0] else caps.but(least, 0))
+                absorb, room = partial(front.absorb, is_measured=least == "cost"), models.room(caps)
+                attempts.make_one(Subproblem(model, room, multipliers, aim.tries, has_plan, neighbour, absorb))
                 if not len(front.incumbents):
                     self._miss.note(attempts.closest)
             else:
                 attempts.count += 1
             self._opening &= attempts.opening and len(front.incumbents) > 0
             yield
+
+    def _minimised_within(self, aim: Aim, rng: np.random.Generator) -> tuple[str, Measures]:
+        """The measure to minimise, and the caps to keep."""
+        first, name = self._front.columns[0], self._front.columns[aim.objective]
+        if aim.objective not in self._capped or aim.start is None:
+            return name if name in LINEAR else first, UNCAPPED
+        if aim.gap is None:
+            # A sum can be minimised itself, for as long as it is above its floor.
+            is_open = name in LINEAR and aim.points[0, aim.objective] > self._floor(name)
+            return (name, UNCAPPED) if is_open and rng.integers(2) else (first, UNCAPPED.but(name, int(aim.cap)))
+        return first, self._caps_in_gap(aim)
+
+    def _caps_in_gap(self, aim: Aim) -> Measures:
+        assert aim.corner is not None
+        caps = self._front.caps_of(aim.corner)
+        return caps.but(self._front.columns[0], NO_CAP) if aim.objective else caps
+
+    def _floor(self, name: str) -> float:
+        return self._bounds.floors.of(name)
+
+    def _promise(self, aim: Aim) -> float:
+        """How far the best plan within the caps lies above the bound."""
+        caps, first = self._caps_in_gap(aim), self._front.columns[0]
+        if (best := self._front.best_within(caps)) is None and self._bounds.is_empty(caps):
+            return -math.inf
+        return float((aim.points[:, 0].max() + 1 if best is None else best) - self._bounds.least(first, caps))
 
     def _proofs(self) -> list[Activity]:
         prover = self._prover

@@ -110,10 +110,6 @@ class LoadCostFront(_Front):
             row = self._row_within(limit)
             return self._entry(row) if row >= 0 else None
 
-    def lightest(self) -> Entry | None:
-        with self._lock:
-            return self._entry(0) if len(self.incumbents) else None
-
     def plan_near(self, limit: int, side: int) -> Genes | None:
         """The best plan within the limit, or the one `side` places from it."""
         with self._lock:

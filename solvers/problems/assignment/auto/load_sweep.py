@@ -1,5 +1,6 @@
 """The classic problem: one least-cost problem for each limit on the largest load."""
 
+import math
 from collections.abc import Iterator, Mapping
 from functools import partial
 
@@ -9,11 +10,11 @@ from paretoplan.solvers.problems.assignment.auto.bounds.multipliers import DualS
 from paretoplan.solvers.problems.assignment.auto.exact.load_prover import LoadProver
 from paretoplan.solvers.problems.assignment.auto.formulations import UNCAPPED, Models
 from paretoplan.solvers.problems.assignment.auto.heuristic.attempts import Attempts, Subproblem
-from paretoplan.solvers.problems.assignment.auto.heuristic.epsilon_constraint import LimitPicker
 from paretoplan.solvers.problems.assignment.auto.incumbents import LoadCostFront
-from paretoplan.solvers.problems.assignment.auto.sweep import Sweep
+from paretoplan.solvers.problems.assignment.auto.sweep import ROUNDS, Sweep
 from paretoplan.solvers.problems.assignment.instance import AssignmentInstance
 from paretoplan.solvers.problems.assignment.schema import AssignmentProblem
+from paretoplan.solvers.search.ends_then_gaps import Aim, EndsThenGaps
 from paretoplan.solvers.search.run import Run
 from paretoplan.solvers.search.time_sharing import Activity
 
@@ -23,6 +24,8 @@ _TRIAL_SHARE, _FULL_SHARE = 0.03, 2.5
 _ON_COURSE = 0.2
 # Prices serve for limits that are within this share of the way down to the floor, near which they change fastest.
 _SAME_PRICES = 0.03
+# The columns of `LoadCostFront`.
+_LOAD, _COST = range(2)
 # These fields are known in that they come down to costs, forbidden pairs and rows, which `is_classic` looks at.
 _KNOWN = Scope(
     objectives="cost max_load",
@@ -53,18 +56,29 @@ class LoadSweep(Sweep[LoadCostFront]):
     def _attempting(self, thread: int) -> Iterator[None]:
         models, front, bounds = self._models, self._front, self._bounds
         attempts = Attempts(len(self._instance.jobs), None, self._run, thread)
-        picker, dual = LimitPicker(front, bounds, attempts.chance), DualSolver(models, self._aim, self._run.keep_going)
-        while (highest_open := self._prover.limit) >= bounds.floor:
-            limit, tries = picker.pick(highest_open)
+        dual, wanted = DualSolver(models, self._aim, self._run.keep_going), self._instance.objectives
+        ends = [(column, 1.0) for column in (_COST, _LOAD) if front.columns[column] in wanted]
+        floors = {_LOAD: lambda: bounds.floor}
+        for aim in EndsThenGaps(front.incumbents, self._run, attempts.rng, ROUNDS, ends, floors, self._promise).aims():
+            if (highest_open := self._prover.limit) < bounds.floor:
+                return
+            if aim.gap is not None and aim.cap > highest_open:
+                continue
+            limit = int(min(aim.cap, highest_open)) if aim.objective == _LOAD else highest_open
             multipliers = self._multipliers(dual, limit)
             if (limit := max(limit, bounds.floor)) <= bounds.top:
                 room, has_plan = models.room(UNCAPPED.but("max_load", limit)), front.best_within(limit) is not None
                 model, neighbour = models.aiming_at(self._aim), partial(front.plan_near, limit)
-                attempts.make_one(Subproblem(model, room, multipliers, tries, has_plan, neighbour, front.absorb))
+                attempts.make_one(Subproblem(model, room, multipliers, aim.tries, has_plan, neighbour, front.absorb))
                 if not len(front.incumbents):
                     self._miss.note(attempts.closest)
             self._opening &= attempts.opening and len(front.incumbents) > 0
             yield
+
+    def _promise(self, aim: Aim) -> float:
+        if aim.cap > self._prover.limit:
+            return -math.inf
+        return float(aim.points[aim.gap or 0, _COST] - self._bounds.least_cost(int(aim.cap)))
 
     def _multipliers(self, dual: DualSolver, limit: int) -> Multipliers:
         near = self._bounds.nearest_multipliers(limit)

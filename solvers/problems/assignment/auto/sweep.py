@@ -10,11 +10,14 @@ from paretoplan.solvers.problems.assignment.auto.formulations import Models
 from paretoplan.solvers.problems.assignment.auto.heuristic.first_plan import construct, searches
 from paretoplan.solvers.problems.assignment.auto.incumbents import LoadCostFront, ObjectiveFront
 from paretoplan.solvers.problems.assignment.auto.reasons import NearestMiss, why_infeasible
+from paretoplan.solvers.search.ends_then_gaps import RoundParams
 from paretoplan.solvers.search.run import Infeasible, Optimal, Proof, Run
 from paretoplan.solvers.search.time_sharing import Activity, take_turns
 
 # Each thread needs about 40 bytes of scratch space per pair of a job and an agent.
 _MAX_PAIRS_OVER_THREADS = 8_000_000
+# Attempts are short and many. Their effort follows the tries at a cap, and the gap to the bound steers them.
+ROUNDS = RoundParams(gaps=(1, 24), rivals=4)
 
 Front = TypeVar("Front", bound=LoadCostFront | ObjectiveFront)
 
@@ -39,7 +42,7 @@ class Sweep(ABC, Generic[Front]):
         if not len(front.incumbents):
             run.nearest_miss = self._miss.sentence()
             return Infeasible(why_infeasible(instance, self._certificate(), self._miss)) if is_settled else None
-        stood = ties.settle(instance, front.incumbents.snapshot()[1], run)
+        stood = ties.break_ties(instance, front.incumbents.snapshot()[1], run)
         return Optimal() if is_settled and stood and front.incumbents.complete else None
 
     @abstractmethod
@@ -81,5 +84,5 @@ class Sweep(ABC, Generic[Front]):
         return not len(self._front.incumbents)
 
     def _after_turn(self) -> bool:
-        self._run.seconds_for_ties = ties.seconds_needed(self._instance, len(self._front.incumbents), self._run)
+        self._run.seconds_for_ties = ties.seconds_for_ties(self._instance, len(self._front.incumbents), self._run)
         return self._is_settled()

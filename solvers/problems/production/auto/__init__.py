@@ -12,7 +12,8 @@ from paretoplan.solvers.problems.production.auto.components import add_to_compon
 from paretoplan.solvers.problems.production.auto.exact.proof import FrontProof
 from paretoplan.solvers.problems.production.auto.heuristic.annealing_runs import anneal_in_turn
 from paretoplan.solvers.problems.production.auto.merged_front import MergedFront
-from paretoplan.solvers.problems.production.auto.ties import break_front_ties
+from paretoplan.solvers.problems.production.auto.scope import COVERING
+from paretoplan.solvers.problems.production.auto.ties import break_ties
 from paretoplan.solvers.problems.production.instance import build_instance
 from paretoplan.solvers.problems.production.repair import repair
 from paretoplan.solvers.problems.production.schema import ProductionProblem
@@ -39,7 +40,7 @@ def search(problem: ProductionProblem, run: Run) -> Optimal | None:
     for plan in run.starts_in_time():
         add_to_components(named.instance, components, named.counts_of(plan))
     front = MergedFront(named, components, run)
-    proof = FrontProof(components, front, run)
+    proof = FrontProof(components, front, run, by_highs_alone=not COVERING.covers(problem))
     run.bounds = bounds = FrontBounds(named, problem.objectives, front, [each.region for each in proof.searches])
 
     def work(thread: int) -> None:
@@ -55,5 +56,5 @@ def search(problem: ProductionProblem, run: Run) -> Optimal | None:
 
     run.on_threads(work)
     proven = proof.conclude()
-    bounds.proven = break_front_ties(named, front, run) and proven
+    bounds.proven = break_ties(named, front, run) and proven
     return Optimal() if bounds.proven else None

@@ -7,15 +7,13 @@
 """
 
 from paretoplan.solvers.problems.scheduling.auto import stages
-from paretoplan.solvers.problems.scheduling.auto.heuristic.annealing_runs import FrontSearch
+from paretoplan.solvers.problems.scheduling.auto.heuristic.annealing_runs import AnnealingRuns
+from paretoplan.solvers.problems.scheduling.auto.params import STRATEGY
+from paretoplan.solvers.problems.scheduling.auto.ties import break_ties
 from paretoplan.solvers.problems.scheduling.schema import SchedulingProblem
 from paretoplan.solvers.search.run import Infeasible, Optimal, Proof, Run
 from paretoplan.solvers.search.time_sharing import Activity, take_turns
 
-# Enough to polish every point of a usual front, and too little to cost the search anything that shows.
-_SHARE_FOR_TIES = 0.04
-# The time of a specialised search, against 1 for annealing. It is many times faster, but serves one objective.
-_SHARE_FOR_THE_ONLY_OBJECTIVE, _SHARE_FOR_ONE_END = 30.0, 0.25
 _NO_PLAN = (
     "In every order of the batches, some batch and the changeover before it fit no shift of their resource. "
     "Make a resource pausable, lengthen a shift, or shorten a changeover."
@@ -24,20 +22,20 @@ _NO_PLAN = (
 
 def search(problem: SchedulingProblem, run: Run) -> Proof | None:
     shared = stages.first_plans(problem, run)
-    run.seconds_for_ties = _SHARE_FOR_TIES * run.time_limit
+    run.seconds_for_ties = STRATEGY.share_for_ties * run.time_limit
     specialists = stages.specialists_for(shared)
-    their_share = _SHARE_FOR_ONE_END if len(problem.objectives) > 1 else _SHARE_FOR_THE_ONLY_OBJECTIVE
+    their_share = STRATEGY.share_for_one_end if len(problem.objectives) > 1 else STRATEGY.share_for_the_only_objective
     proving_share = max(their_share, 1.0) if specialists else 1.0
 
     def work(thread: int) -> None:
         activities = [Activity(stages.proving(shared), lambda: proving_share)] if thread == 0 else []
         activities += [Activity(steps(thread), lambda: their_share) for steps in specialists]
-        activities.append(Activity(FrontSearch(shared, thread).steps(), lambda: 1.0))
+        activities.append(Activity(AnnealingRuns(shared, thread).steps(), lambda: 1.0))
         take_turns(activities, run, shared.is_proven)
 
     run.on_threads(work)
     shared.report()
-    stages.settle_ties(shared)
+    break_ties(shared)
     shared.report()
     if not len(shared.incumbents):
         run.nearest_miss = "In each plan that it tried, a batch and its changeover fitted no shift of their resource."

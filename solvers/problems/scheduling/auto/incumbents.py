@@ -7,31 +7,26 @@ from paretoplan.solvers.model.numbers import json_number
 from paretoplan.solvers.problems.scheduling.auto.bounds.relaxations import lower_bounds
 from paretoplan.solvers.problems.scheduling.auto.evaluation.working_schedule import WorkingSchedule
 from paretoplan.solvers.problems.scheduling.auto.move_sizes import move_sizes_of
+from paretoplan.solvers.problems.scheduling.auto.params import STRATEGY
 from paretoplan.solvers.problems.scheduling.instance import NamedInstance
 from paretoplan.solvers.problems.scheduling.instance.tables import NONE, columns
 from paretoplan.solvers.search.incumbents import Incumbents
 from paretoplan.solvers.search.run import FINISHING_SECONDS, Run
 
-# A searched plan may have this many times the fewest batches, and this many more.
-_BATCH_FACTOR, _EXTRA_BATCHES = 3, 2000
 # Streams of random numbers, to which a thread's number is added. Annealing has those from 0.
 MAKESPAN_STREAM, TARDINESS_STREAM, TIES_STREAM = 1000, 2000, 3000
-# The plain checker gets through about this many batches and orders in the `FINISHING_SECONDS` that end a job.
-_CHECKED_ITEMS = 200_000
-_MIN_FRONT, _MAX_FRONT = 8, 10_000
-# Most schedules are soon beaten, so they are held back from the checker: for this share of the time so far, or
-# at most for this long.
-_SHARE_BETWEEN_REPORTS, _SECONDS_BETWEEN_REPORTS = 0.1, 0.25
 
 
-class SharedState:
+class SchedulingIncumbents:
     def __init__(self, named: NamedInstance, run: Run) -> None:
         self.named, self.run, self.move_sizes = named, run, move_sizes_of(named.instance)
         fewest, possible = named.plant.fewest_batches(), int(columns(named.instance.recipes).most.sum())
         longest_start = max((sum(entry["count"] for entry in plan["batches"]) for plan in run.starts), default=0)
-        self.max_batches = max(min(possible, max(_BATCH_FACTOR * fewest + _EXTRA_BATCHES, longest_start)), 1)
+        self.max_batches = max(
+            min(possible, max(STRATEGY.batch_factor * fewest + STRATEGY.extra_batches, longest_start)), 1
+        )
         self._items = items = fewest + sum(named.plant.fixed_counts.values()) + len(named.plant.problem.orders)
-        capacity = min(max(_CHECKED_ITEMS // items, _MIN_FRONT), _MAX_FRONT)
+        capacity = min(max(STRATEGY.checked_items // items, STRATEGY.min_front), STRATEGY.max_front)
         self.incumbents = Incumbents(len(named.goals), self.max_batches, self._note, capacity)
         # By measure. They are 0 until `find_bounds` has run.
         self.bounds = np.zeros(len(self.move_sizes.of), np.int64)
@@ -56,7 +51,7 @@ class SharedState:
 
     def seconds_to_check(self) -> float:
         """A rough estimate, for all the incumbents."""
-        return FINISHING_SECONDS * len(self.incumbents) * self._items / _CHECKED_ITEMS
+        return FINISHING_SECONDS * len(self.incumbents) * self._items / STRATEGY.checked_items
 
     def least(self, goal: int) -> int:
         return int(self.incumbents.points()[:, self.named.goals == goal].min())
@@ -87,7 +82,7 @@ class SharedState:
                 if point.tobytes() in self._unreported:
                     genome = self.incumbents.genome(row)
                     self.run.replace(point, genome[genome != NONE], self.named.plan_of)
-                    pause = min(_SHARE_BETWEEN_REPORTS * self.run.elapsed, _SECONDS_BETWEEN_REPORTS)
+                    pause = min(STRATEGY.share_between_reports * self.run.elapsed, STRATEGY.seconds_between_reports)
                     self._report_due = self.run.elapsed + pause
             self._unreported.clear()
 

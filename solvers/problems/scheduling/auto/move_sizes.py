@@ -5,6 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from paretoplan.solvers.model.arrays import Floats, Ints
+from paretoplan.solvers.problems.scheduling.auto.params import MOVES
 from paretoplan.solvers.problems.scheduling.instance.tables import (
     CHANGEOVER_TIME,
     COST,
@@ -16,9 +17,6 @@ from paretoplan.solvers.problems.scheduling.instance.tables import (
     SchedulingInstance,
     columns,
 )
-
-# Exchanging one batch for another changes a total by about this share of a batch.
-_DIFFERENCE = 0.3
 
 
 class MoveSizes(NamedTuple):
@@ -33,13 +31,13 @@ def move_sizes_of(instance: SchedulingInstance) -> MoveSizes:
     usable = recipes.most > 0
     quickest = np.minimum.reduceat(columns(instance.modes).duration, recipes.first_mode)
     changeover = _usual(instance.changeovers)
-    block_time = _usual(quickest[usable]) + _DIFFERENCE * changeover
+    block_time = _usual(quickest[usable]) + MOVES.usual_difference * changeover
     move_sizes = np.ones(MEASURES)
-    move_sizes[MAKESPAN] = _DIFFERENCE * block_time
+    move_sizes[MAKESPAN] = MOVES.usual_difference * block_time
     move_sizes[TARDINESS] = block_time * _usual(columns(instance.orders).weight)
     move_sizes[CHANGEOVER_TIME] = changeover
-    move_sizes[[MAX_SURPLUS, TOTAL_SURPLUS]] = _DIFFERENCE * _usual(columns(instance.makers).amount)
-    move_sizes[COST] = _DIFFERENCE * _usual(recipes.cost[usable])
+    move_sizes[[MAX_SURPLUS, TOTAL_SURPLUS]] = MOVES.usual_difference * _usual(columns(instance.makers).amount)
+    move_sizes[COST] = MOVES.usual_difference * _usual(recipes.cost[usable])
     return MoveSizes(int(block_time), move_sizes)
 
 

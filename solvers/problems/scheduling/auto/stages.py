@@ -9,24 +9,20 @@ from paretoplan.solvers.problems.scheduling.auto.exact.dynamic_programme import 
 from paretoplan.solvers.problems.scheduling.auto.heuristic import makespan_search, tardiness_search
 from paretoplan.solvers.problems.scheduling.auto.heuristic.dispatching import first_schedules
 from paretoplan.solvers.problems.scheduling.auto.heuristic.parallel_machines import jobs_of
-from paretoplan.solvers.problems.scheduling.auto.incumbents import SharedState
-from paretoplan.solvers.problems.scheduling.auto.ties import Descent
+from paretoplan.solvers.problems.scheduling.auto.incumbents import SchedulingIncumbents
+from paretoplan.solvers.problems.scheduling.auto.params import STRATEGY
 from paretoplan.solvers.problems.scheduling.instance import NamedInstance
 from paretoplan.solvers.problems.scheduling.instance.tables import columns
 from paretoplan.solvers.problems.scheduling.schema import SchedulingProblem
 from paretoplan.solvers.search.run import Run
-from paretoplan.solvers.search.ties import break_ties, time_for_ties
-
-# Further dispatching rules are tried for at most this share of the time.
-_SHARE_FOR_RULES = 0.1
 
 
-def first_plans(problem: SchedulingProblem, run: Run) -> SharedState:
+def first_plans(problem: SchedulingProblem, run: Run) -> SchedulingIncumbents:
     """Lays the shifts out further for as long as the first schedule comes near their end."""
     named = NamedInstance(problem.plant)
     run.set_units(named.units)
     while True:
-        shared = SharedState(named, run)
+        shared = SchedulingIncumbents(named, run)
         working = shared.new_schedule()
         genomes = first_schedules(named.instance, named.goals, shared.move_sizes, shared.max_batches)
         shared.add(working, next(genomes))
@@ -37,14 +33,14 @@ def first_plans(problem: SchedulingProblem, run: Run) -> SharedState:
         shared.find_bounds()
     for plan in run.starts_in_time():
         shared.add(working, named.modes_of(plan))
-    deadline = run.fraction + _SHARE_FOR_RULES
+    deadline = run.fraction + STRATEGY.share_for_rules
     while run.keep_going() and run.fraction < deadline and (genome := next(genomes, None)) is not None:
         shared.add(working, genome)
     shared.report()
     return shared
 
 
-def specialists_for(shared: SharedState) -> list[Callable[[int], Iterator[None]]]:
+def specialists_for(shared: SchedulingIncumbents) -> list[Callable[[int], Iterator[None]]]:
     """The steps, for a thread, of each specialised search that supports one of the objectives."""
     named = shared.named
     if not len(shared.incumbents) or (jobs := jobs_of(named.instance)) is None:
@@ -56,18 +52,8 @@ def specialists_for(shared: SharedState) -> list[Callable[[int], Iterator[None]]
     return [partial(steps, shared, jobs) for steps, supported in searches if supported]
 
 
-def proving(shared: SharedState) -> Iterator[None]:
+def proving(shared: SchedulingIncumbents) -> Iterator[None]:
     if dynamic_programme.supports(shared.named):
         programme = DynamicProgramme(shared, shared.named.goals)
         yield from programme.steps()
         shared.exhausted = programme.exhausted
-
-
-def settle_ties(shared: SharedState) -> None:
-    run, incumbents, descent = shared.run, shared.incumbents, Descent(shared)
-    proven, has_time = shared.is_proven(), time_for_ties(run)
-    shared.exhausted &= break_ties(incumbents, run, descent.by_random_moves, descent.by_every_move)
-    if proven and len(incumbents) and dynamic_programme.supports(shared.named):
-        for _ in DynamicProgramme(shared, shared.named.ranking).steps():
-            if not has_time():
-                break

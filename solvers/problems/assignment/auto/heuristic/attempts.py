@@ -114,9 +114,9 @@ class Attempts:
         opening: int = _OPENING_ATTEMPTS,
     ) -> None:
         self._run, self._keep_going, self._opening = run, keep_going or run.keep_going, opening
-        self._rng = new_rng(run.seed, stream)
-        self.chance = random.Random(int(self._rng[0]))
-        self._generator = np.random.default_rng(self._rng)
+        self._kernel_rng = new_rng(run.seed, stream)
+        self._chance = random.Random(int(self._kernel_rng[0]))
+        self.rng = np.random.default_rng(self._kernel_rng)
         names = ["cost", *(name for name in columns if name != "cost")] if columns else []
         self._columns = np.array([Measures._fields.index(name) for name in names], np.int64)
         self._found = new_archive(len(names) or 2, jobs, _MAX_FINDS)
@@ -138,15 +138,15 @@ class Attempts:
         started, opening = self._run.elapsed, self.opening
         self.count += 1
         jobs, agents = model.cost.shape
-        effort = min(math.sqrt(1 + tries / _TRIES_PER_EFFORT), _MAX_EFFORT) ** self.chance.random()
+        effort = min(math.sqrt(1 + tries / _TRIES_PER_EFFORT), _MAX_EFFORT) ** self._chance.random()
         alternatives = min(_ALTERNATIVES_PER_JOB * jobs, _ALTERNATIVES_PER_AGENT * agents)
         widening = _WIDENING ** max(self._misses - _FORGIVEN_MISSES, 0)
         growth = _GROWTH_WITH_SIDE_ROWS if len(self._columns) else _GROWTH
         alternatives *= max(effort ** (growth if subproblem.has_plan else _GROWTH_WITHOUT_PLAN), widening)
-        core = draw_core(model, room, multipliers.prices, multipliers.temperature, int(alternatives), self._rng)
+        core = draw_core(model, room, multipliers.prices, multipliers.temperature, int(alternatives), self._kernel_rng)
         pairs = free_pairs_of(core)
         from_beliefs = not opening and self._turn <= 0 and 0 < len(pairs.job) <= _MAX_BELIEVED_PAIRS
-        plan = None if from_beliefs or opening else subproblem.neighbour(self.chance.choice(_NEIGHBOURS))
+        plan = None if from_beliefs or opening else subproblem.neighbour(self._chance.choice(_NEIGHBOURS))
         if from_beliefs:
             ranks = self._believed_ranks(core, pairs, multipliers, effort)
         elif plan is None:
@@ -171,14 +171,14 @@ class Attempts:
 
     def _believed_ranks(self, core: CoreProblem, pairs: FreePairs, multipliers: Multipliers, effort: float) -> Ints:
         typical = max(reduced_cost_at(core, _TYPICAL_ALTERNATIVE * len(core.room)), multipliers.temperature)
-        beliefs, messages = new_beliefs(core, pairs, typical * 2 ** self.chance.uniform(*_WARMTH))
-        shares = np.linspace(_FIRST_REINFORCEMENT, 1, _BELIEF_ROUNDS) * self.chance.uniform(*_REINFORCEMENT)
+        beliefs, messages = new_beliefs(core, pairs, typical * 2 ** self._chance.uniform(*_WARMTH))
+        shares = np.linspace(_FIRST_REINFORCEMENT, 1, _BELIEF_ROUNDS) * self._chance.uniform(*_REINFORCEMENT)
         rounds = _PAIR_ROUNDS_PER_SLICE // len(pairs.job)
         for first in range(0, _BELIEF_ROUNDS, rounds):
-            propagate(core, pairs, beliefs, messages, shares[first : first + rounds], self._rng)
+            propagate(core, pairs, beliefs, messages, shares[first : first + rounds], self._kernel_rng)
             if not self._keep_going():
                 break
-        return beam_ranks(core, look_ahead(core, pairs, beliefs, self._generator), int(_BEAM_WIDTH * effort**2))
+        return beam_ranks(core, look_ahead(core, pairs, beliefs, self.rng), int(_BEAM_WIDTH * effort**2))
 
     def _improve(self, subproblem: Subproblem, core: CoreProblem, pairs: FreePairs, ranks: Ints, effort: float) -> bool:
         """Says whether it met a plan within the room."""
@@ -193,9 +193,9 @@ class Attempts:
         excess = least = math.inf
         for done in range(1, _MAX_SLICES):
             if len(columns):
-                multi_resource_chains.advance(model, core, search, columns, found, probes, self._rng)
+                multi_resource_chains.advance(model, core, search, columns, found, probes, self._kernel_rng)
             else:
-                ejection_chains.advance(core, search, found, probes, self._rng)
+                ejection_chains.advance(core, search, found, probes, self._kernel_rng)
             before, excess = excess, float((np.maximum(search.excess, 0) / model.typical).sum())
             if excess < least:
                 least, self.closest = excess, search.genome.copy()
@@ -214,7 +214,7 @@ class Attempts:
         conflicts = min_conflicts.new_conflicts(subproblem.model, subproblem.room, self.closest, minds_cost=True)
         probes = min(min_conflicts.PROBES_PER_SLICE, _RESCUE_STEPS_PER_JOB * len(self.closest) ** 2)
         for _ in range(int(effort) if self._keep_going() else 0):
-            if min_conflicts.resolve(subproblem.model, conflicts, probes, self._rng):
+            if min_conflicts.resolve(subproblem.model, conflicts, probes, self._kernel_rng):
                 admit(core, subproblem.model, conflicts.genome)
                 self._improve(subproblem, core, free_pairs_of(core), ranks_of(core, conflicts.genome), effort)
                 return

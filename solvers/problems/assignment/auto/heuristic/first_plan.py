@@ -8,8 +8,6 @@ at the least total load, which leaves the most room.
 from collections.abc import Callable, Iterator
 from itertools import count
 
-import numpy as np
-
 from paretoplan.solvers.compiled.rng import new_rng
 from paretoplan.solvers.model.arrays import Genes
 from paretoplan.solvers.pareto.archive import Archive
@@ -19,8 +17,8 @@ from paretoplan.solvers.problems.assignment.auto.heuristic import ejection_chain
 from paretoplan.solvers.problems.assignment.auto.heuristic.attempts import Attempts, Subproblem
 from paretoplan.solvers.problems.assignment.auto.incumbents import drain
 from paretoplan.solvers.problems.assignment.auto.reasons import NearestMiss
-from paretoplan.solvers.problems.assignment.instance import NOWHERE, AssignmentInstance
-from paretoplan.solvers.problems.assignment.repair import Draft
+from paretoplan.solvers.problems.assignment.instance import AssignmentInstance
+from paretoplan.solvers.problems.assignment.repair import greedy_drafts
 from paretoplan.solvers.search.run import Run
 
 # About ten milliseconds. The attempts mend a bad construction far faster.
@@ -32,12 +30,7 @@ _STREAM = 1000
 
 
 def construct(instance: AssignmentInstance, add: Callable[[Genes], bool], miss: NearestMiss) -> None:
-    """Today's plan, mended where it must be; failing that, each job on the agent of whose capacity it takes least."""
-    starts = [(np.full(len(instance.jobs), NOWHERE, np.int32), instance.load / (instance.capacity + 1))]
-    if instance.has_optional_jobs or instance.has_today:
-        starts.insert(0, (instance.where_allowed(instance.current), instance.cost.astype(np.float64)))
-    for genome, price in starts:
-        draft = Draft(instance, genome, price)
+    for draft in greedy_drafts(instance):
         if draft.mend(_MAX_MENDING_WORK):
             add(draft.genome)
             return

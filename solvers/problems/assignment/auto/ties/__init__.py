@@ -13,7 +13,7 @@ import numpy as np
 from paretoplan.solvers.model.arrays import Floats, Genes
 from paretoplan.solvers.pareto.archive import Archive
 from paretoplan.solvers.problems.assignment.auto.bounds.box_bounds import BoxBounds, Pricing
-from paretoplan.solvers.problems.assignment.auto.exact.tree_search import WORK_PER_SLICE, TreeSearch
+from paretoplan.solvers.problems.assignment.auto.exact.tree_search import TreeSearch
 from paretoplan.solvers.problems.assignment.auto.formulations import UNCAPPED, Models, aim_for
 from paretoplan.solvers.problems.assignment.auto.heuristic import ejection_chains
 from paretoplan.solvers.problems.assignment.auto.heuristic.attempts import Attempts, Subproblem
@@ -23,14 +23,12 @@ from paretoplan.solvers.problems.assignment.auto.ties.descent import descend, ne
 from paretoplan.solvers.problems.assignment.fields import TIE_ORDER
 from paretoplan.solvers.problems.assignment.instance import AssignmentInstance, Measures
 from paretoplan.solvers.search.run import Run
-from paretoplan.solvers.search.ties import GRACE_SECONDS, HasTime, break_ties
+from paretoplan.solvers.search.ties import GRACE_SECONDS, HasTime, improve_in_stages
 
 # Up to this size the search has no budget, and needs no prices to start from.
 _TINY_JOBS, _TINY_PAIRS = 10, 100
-# The budgets of a whole front, each about a tenth of a second on a shop of a hundred jobs.
-_TREE_WORK, _ATTEMPTS = 12 * WORK_PER_SLICE, 32
-# A measure is given up after this many attempts in vain, or this many slices of one tree.
-_MAX_FAILURES, _MAX_SLICES = 6, 4
+# Attempts for a whole front, about a tenth of a second on a shop of a hundred jobs, and those in vain for a measure.
+_ATTEMPTS, _MAX_FAILURES = 32, 6
 _PROBES_PER_SLICE = 4_000_000
 # For setting time aside: a descent's seconds per point and per pair of jobs, and the most of the limit to take.
 _SECONDS_PER_POINT, _SECONDS_PER_PROBE, _MAX_SHARE = 2e-4, 1e-8, 0.15
@@ -41,7 +39,7 @@ _STREAM = 2000
 _Finder = Callable[[Measures, Genes], Genes | None]
 
 
-def seconds_needed(instance: AssignmentInstance, plans: int, run: Run) -> float:
+def seconds_for_ties(instance: AssignmentInstance, plans: int, run: Run) -> float:
     """What the descents need beyond the grace that follows the time limit."""
     if not (measures := _open_measures(instance)):
         return 0.0
@@ -51,7 +49,7 @@ def seconds_needed(instance: AssignmentInstance, plans: int, run: Run) -> float:
     return min(max(seconds - GRACE_SECONDS / 2, 0.0), _MAX_SHARE * run.time_limit)
 
 
-def settle(instance: AssignmentInstance, genomes: Genes, run: Run) -> bool:
+def break_ties(instance: AssignmentInstance, genomes: Genes, run: Run) -> bool:
     """Replaces published plans by preferable ones. Says whether their points stood, as a proven front's must."""
     if not _open_measures(instance):
         return True
@@ -59,7 +57,7 @@ def settle(instance: AssignmentInstance, genomes: Genes, run: Run) -> bool:
     breaker = _TieBreaker(front, run)
     # The budget of the search reaches few points of a larger front, which is not worth going past the limit for.
     searches = breaker.is_tiny or len(front.incumbents) == 1 or run.keep_going()
-    return break_ties(front.incumbents, run, breaker.by_descent, *[breaker.by_search] * searches)
+    return improve_in_stages(front.incumbents, run, breaker.by_descent, *[breaker.by_search] * searches)
 
 
 def _open_measures(instance: AssignmentInstance) -> list[str]:
@@ -73,7 +71,7 @@ class _TieBreaker:
         self._front, self._instance, self._run = front, front.instance, run
         self._models = Models(front.instance, capped=TIE_ORDER)
         self.is_tiny = len(self._instance.jobs) <= _TINY_JOBS and self._instance.cost.size <= _TINY_PAIRS
-        self._tree_work_left, self._attempts_left = _TREE_WORK, _ATTEMPTS
+        self._attempts_left = _ATTEMPTS
         self._has_time: HasTime = lambda: True
 
     def by_descent(self, point: Floats, genome: Genes, has_time: HasTime) -> tuple[Floats, Genes] | None:
@@ -81,10 +79,8 @@ class _TieBreaker:
         return self._result(genome, self._descended(genome))
 
     def by_search(self, point: Floats, genome: Genes, has_time: HasTime) -> tuple[Floats, Genes] | None:
-        self._has_time, best = has_time, genome
-        for finder in [self._by_tree] if self.is_tiny else [self._by_attempts, self._by_tree]:
-            best = self._lexicographic(best, finder)
-        return self._result(genome, best)
+        self._has_time = has_time
+        return self._result(genome, self._lexicographic(genome, self._by_tree if self.is_tiny else self._by_attempts))
 
     def _result(self, before: Genes, after: Genes) -> tuple[Floats, Genes] | None:
         return None if after is before else (self._front.point_of(self._instance.measure(after)), after)
@@ -100,7 +96,7 @@ class _TieBreaker:
     def _lexicographic(self, genome: Genes, finder: _Finder) -> Genes:
         held = list(self._instance.objectives)
         for name in _open_measures(self._instance):
-            while self._has_time() and (self.is_tiny or self._tree_work_left > 0):
+            while self._has_time():
                 measures = self._instance.measure(genome)
                 caps = UNCAPPED._replace(**{each: measures.of(each) for each in held}, **{name: measures.of(name) - 1})
                 if caps.of(name) < 0 or (better := finder(caps, genome)) is None:
@@ -119,18 +115,9 @@ class _TieBreaker:
         return Attempts(len(self._instance.jobs), columns, self._run, _STREAM, lambda: self._has_time(), opening=0)
 
     def _by_tree(self, caps: Measures, genome: Genes) -> Genes | None:
-        prices = None
-        if not self.is_tiny:
-            self._tree_work_left -= WORK_PER_SLICE // 4
-            if (multipliers := self._pricing.multipliers(aim_for(caps), caps)) is None:
-                return None
-            prices = multipliers.prices
-        tree, found = TreeSearch(self._models, caps, prices), None
+        tree, found = TreeSearch(self._models, caps, None), None
         while found is None and tree.supported and not tree.finished and self._has_time():
             found = tree.advance()
-            if not self.is_tiny and tree.work >= _MAX_SLICES * WORK_PER_SLICE:
-                break
-        self._tree_work_left -= tree.work
         return found
 
     def _by_attempts(self, caps: Measures, genome: Genes) -> Genes | None:

@@ -64,7 +64,7 @@ def search(problem: LineProblem, run: Run, classic: ClassicSearch) -> Proof | No
         restarts = Restarts(incumbents, bounds, run.seed, thread)
         restarts.construct(standing.line.home)
         searches = [(prover.deepen(), deepening)] if thread == 0 else []
-        searches.append((restarts.explore(), lambda: 1))
+        searches.append((restarts.explore(run), lambda: 1))
         if thread == 0:
             searches.append((prover.complete(), completing))
         if thread == run.threads - 1:

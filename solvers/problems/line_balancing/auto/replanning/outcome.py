@@ -4,7 +4,7 @@ from paretoplan.solvers.problems.line_balancing.auto.replanning.bounds.lower_bou
 from paretoplan.solvers.problems.line_balancing.auto.replanning.exact.proofs import BoxProver, ListingProver
 from paretoplan.solvers.problems.line_balancing.auto.replanning.incumbents import ReplanningIncumbents
 from paretoplan.solvers.problems.line_balancing.auto.replanning.reasons import infeasibility, nearest_miss
-from paretoplan.solvers.problems.line_balancing.auto.replanning.ties import prefer_among_ties
+from paretoplan.solvers.problems.line_balancing.auto.replanning.ties import break_ties
 from paretoplan.solvers.problems.line_balancing.schema import LineProblem
 from paretoplan.solvers.search.run import Infeasible, Optimal, Proof, Run
 
@@ -22,7 +22,7 @@ def conclude(
         if incumbents.nearest_miss is not None:
             run.nearest_miss = nearest_miss(problem, incumbents.standing, incumbents.nearest_miss)
         return None
-    points_stand = prefer_among_ties(incumbents, run)
+    points_stand = break_ties(incumbents, run)
     if prover.finished and not prover.is_exact():
         run.warnings.append(
             "The search is complete, but the front has too many plans or its times too many digits to call it optimal."

@@ -23,7 +23,7 @@ from paretoplan.solvers.problems.line_balancing.auto.ties.descent import descend
 from paretoplan.solvers.problems.line_balancing.auto.totals import totals_of, without_gaps
 from paretoplan.solvers.problems.line_balancing.instance import CYCLE_TIME, RELATEDNESS, STATIONS, WORKLOAD_VARIATION
 from paretoplan.solvers.search.run import Run
-from paretoplan.solvers.search.ties import HasTime, break_ties
+from paretoplan.solvers.search.ties import HasTime, improve_in_stages
 
 _TIE_ORDER = (STATIONS, CYCLE_TIME, WORKLOAD_VARIATION)
 # With so few tasks, counting tied ones as one, an exhaustive search takes a fraction of a second.
@@ -95,7 +95,7 @@ class TieBreaker:
         self._search_seconds = self._seconds_left = np.inf if tiny else max(earned, _LEAST_SEARCH_SECONDS)
         stages = self._by_descent, self._by_salbp_f, self._by_labelling, self._by_descent
         was_open = len(self._incumbents.open_counts()) > 0
-        return break_ties(self._incumbents.front, run, *stages) or was_open
+        return improve_in_stages(self._incumbents.front, run, *stages) or was_open
 
     def _by_descent(self, point: Floats, genome: Genes, has_time: HasTime) -> Solution | None:
         if hash(genome.tobytes()) in self._local_optima:

@@ -38,8 +38,8 @@ class _Try(NamedTuple):
 class ComponentSolver:
     """One component's exact methods. A level is a place in `_tries`, and the levels beyond are HiGHS's."""
 
-    def __init__(self, component: Component, run: Run) -> None:
-        self.component, self._run = component, run
+    def __init__(self, component: Component, run: Run, by_highs_alone: bool) -> None:
+        self.component, self._run, self._by_highs_alone = component, run, by_highs_alone
 
     def reaches(self, caps: Floats) -> bool:
         return self.component.incumbents.covers(caps)
@@ -61,6 +61,8 @@ class ComponentSolver:
     @cached_property
     def _tries(self) -> list[_Try]:
         """The patterns of the dynamic programme multiply with the orders, so large orders go to it last."""
+        if self._by_highs_alone:
+            return []
         instance = self.component.instance
         widths = [width for width in _WIDTHS if width * len(instance.demand) <= _MAX_TRAIL]
         by_width = _ladder(self._by_programme, widths if load_dp.supports(instance) else ())

@@ -10,7 +10,7 @@ import math
 import moocore
 import numpy as np
 
-from paretoplan.solvers.compiled.jit import forced_inline_kernel, kernel
+from paretoplan.solvers.compiled.jit import forced_inline_kernel, lean_kernel
 from paretoplan.solvers.model.arrays import Flags, Floats, Genes, Ints
 
 # So few rows cost less to carry along than to compare.
@@ -31,19 +31,17 @@ def undominated_rows(sums: Floats) -> Ints:
     # An irrational mix of the columns settles ties, so that a row follows its betters and lies next to its equals.
     mix = sums @ np.sqrt(np.arange(2, sums.shape[1] + 2) + np.pi)
     order = np.argsort(sums[:, 0] + mix / (2 * mix.max() + 1))
-    kept: Ints = order[_sweep(sums[order], min(math.isqrt(_CELLS_PER_ROW * len(sums)), _MAX_SIDE))]
-    return kept
+    sums, side = sums[order], min(math.isqrt(_CELLS_PER_ROW * len(sums)), _MAX_SIDE)
+    across, down, kept = _cells(sums[:, 1], side), _cells(sums[:, 2], side), np.zeros(len(sums), np.bool_)
+    tree = np.full((across.max() + 1, down.max() + 1), -1, np.int32)
+    _sweep(sums, across, down, sums[:, 3:].sum(axis=1), tree, kept)
+    return order[kept]
 
 
-@kernel
-def _sweep(sums: Floats, side: int) -> Flags:
-    across, width = _cells(sums[:, 1], side)
-    down, height = _cells(sums[:, 2], side)
-    tree, rest = np.full((width + 1, height + 1), -1, np.int32), np.zeros(len(sums))
-    kept, latest = np.zeros(len(sums), np.bool_), -1
+@lean_kernel
+def _sweep(sums: Floats, across: Ints, down: Ints, rest: Floats, tree: Genes, kept: Flags) -> None:
+    width, height, latest = len(tree) - 1, tree.shape[1] - 1, -1
     for row in range(len(sums)):
-        for column in range(3, sums.shape[1]):
-            rest[row] += sums[row, column]
         if _is_beaten(sums, row, latest) or _has_rival(sums, tree, rest, row, across[row], down[row]):
             continue
         kept[row], latest, x = True, row, across[row]
@@ -53,19 +51,13 @@ def _sweep(sums: Floats, side: int) -> Flags:
                 tree[x, y] = row
                 y += y & -y
             x += x & -x
-    return kept
 
 
-@kernel
-def _cells(values: Floats, side: int) -> tuple[Ints, int]:
-    """Each value's cell, from 1, and the number of cells. A cell is one whole value wide if `side` allows."""
-    lowest, highest, cells = np.inf, 0.0, np.empty(len(values), np.int64)
-    for value in values:
-        lowest, highest = min(lowest, value), max(highest, value)
-    step = max((highest - lowest) / side, 1.0)
-    for row, value in enumerate(values):
-        cells[row] = int((value - lowest) / step) + 1
-    return cells, int((highest - lowest) / step) + 1
+def _cells(values: Floats, side: int) -> Ints:
+    """Each value's cell, from 1. A cell is one whole value wide if `side` allows."""
+    lowest = values.min()
+    cells: Ints = ((values - lowest) / max((values.max() - lowest) / side, 1.0)).astype(np.int64) + 1
+    return cells
 
 
 @forced_inline_kernel

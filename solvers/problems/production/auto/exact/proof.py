@@ -33,9 +33,10 @@ _ANNEALING_FIRST_SECONDS = 0.9
 class FrontProof:
     """One search of the merged front when every objective is a maximum; with a sum, one for each component."""
 
-    def __init__(self, components: list[Component], front: MergedFront, run: Run) -> None:
+    def __init__(self, components: list[Component], front: MergedFront, run: Run, by_highs_alone: bool) -> None:
         self._components, self._front, self._run = components, front, run
-        objectives, solvers = front.points.shape[1], [ComponentSolver(component, run) for component in components]
+        objectives = front.points.shape[1]
+        solvers = [ComponentSolver(component, run, by_highs_alone) for component in components]
         if front.maxima_only:
             self.searches = [BoxSearch(objectives, solvers, front.refresh, run)]
         else:

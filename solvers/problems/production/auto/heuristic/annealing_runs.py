@@ -19,20 +19,23 @@ from paretoplan.solvers.problems.production.instance import (
     output_recipes,
     totals,
 )
+from paretoplan.solvers.search.ends_then_gaps import Aim, EndsThenGaps, RoundParams
 from paretoplan.solvers.search.region import NO_CAP
 from paretoplan.solvers.search.run import Run
 
 # Some tens of milliseconds.
 _MOVES_PER_SLICE = 200_000
-# Runs start short, for a quick first front, and grow for as long as the time limit still holds this many.
-_FIRST_SWEEPS = 40
-_GROWTH = 1.15
-_FEWEST_RUNS = 30
-# Multiples of the golden ratio spread evenly, however many are taken.
-_GOLDEN = 0.6180339887498949
-# The two ends of the front get a run this often.
-_LOWEST_SURPLUS_EVERY = 6
-_NO_LIMIT_EVERY = 16
+# Effort is in sweeps. Runs start short, for a quick first front, and grow until the job holds only some thirty.
+_ROUNDS = RoundParams(
+    first_effort=40,
+    max_effort=np.inf,
+    growth=2.5,
+    max_round_share=0.25,
+    gaps=(5, 5),
+    just_below=0.3,
+    reach=0.5,
+    follows_ends=True,
+)
 # After this many runs the plans are good, and half of the runs only touch one up.
 _RUNS_BEFORE_TOUCH_UPS = 10
 # Temperatures and penalties in the price of a typical batch, and softness in its duration. A full run starts warm
@@ -45,9 +48,7 @@ _FIRST_PENALTY, _LAST_PENALTY = 3, 100
 _PENALTY_REACH, _LEEWAY = 0.1, 0.05
 # Prices follow the loads slowly, or they would chase each move.
 _DUAL_STEP = 0.05
-# A push for less surplus aims between this part of the lowest so far and, about one time in five, just below it.
-_PUSH = (0.6, 1.1)
-# Skewed weights reach the front's corners more often than even ones, and the first runs go straight to one each.
+# Skewed weights reach the front's corners more often than even ones, and a run to an end goes straight to one.
 _WEIGHT_SKEW, _CORNER_WEIGHT = 1.5, 100
 # A touch-up is this many times shorter than a full run.
 _TOUCH_UP_DIVISOR = 3
@@ -79,53 +80,34 @@ class Annealer:
         self._archive = component.incumbents.new_scratch(_SCRATCH_POINTS)
         self._random = np.random.default_rng([run.seed, stream])
         self._codes = component.instance.objectives.tolist()
-        self._runs, self._phase = 0, self._random.random()
-        self._lowest_when_pushed = -1.0
-        self._sweeps, self._sweeps_per_second = float(_FIRST_SWEEPS), np.inf
+        self._runs = 0
+        # The largest surplus is capped, and the other objectives are weighed.
+        floors = {place: lambda: 0.0 for place, code in enumerate(self._codes) if code == MAX_SURPLUS}
+        ends = [(place, 1.0) for place in sorted(range(len(self._codes)), key=floors.__contains__)]
+        self._aims = EndsThenGaps(component.incumbents, run, self._random, _ROUNDS, ends, floors).aims()
 
     def run_once(self) -> Iterator[None]:
-        incumbents, run = self._component.incumbents, self._run
+        incumbents, aim = self._component.incumbents, next(self._aims)
+        limit, weights = aim.cap if self._codes[aim.objective] == MAX_SURPLUS else NO_CAP, self._weights(aim)
         with incumbents.lock:
-            points = incumbents.points()
-            limit, weights = self._surplus_limit(points), self._weights(points)
-            start = incumbents.genome(self._nearest(points, limit, weights))
+            start = incumbents.genome(self._nearest(incumbents.points(), limit, weights))
         self._load(start, limit, weights)
-        schedule, seconds = self._schedule(), 1e-6
+        schedule = self._schedule(aim.effort)
         stride = max(_MOVES_PER_SLICE // schedule.moves_per_sweep, 1)
         for first in range(0, schedule.sweeps, stride):
-            started, end = run.elapsed, min(first + stride, schedule.sweeps)
+            end = min(first + stride, schedule.sweeps)
             anneal(self._instance, self._index, self._state, schedule, self._archive, first, end)
-            run.count((end - first) * schedule.moves_per_sweep)
+            self._run.count((end - first) * schedule.moves_per_sweep)
             incumbents.absorb(self._archive)
-            seconds += run.elapsed - started
             yield
-        self._sweeps_per_second = schedule.sweeps / seconds
         self._runs += 1
 
-    def _surplus_limit(self, points: Floats) -> float:
-        """No limit at first, then the lowest, then limits spread evenly over the front."""
-        if MAX_SURPLUS not in self._codes:
-            return NO_CAP
-        reached = np.unique(points[:, self._codes.index(MAX_SURPLUS)])
-        lowered, self._lowest_when_pushed = reached[0] < self._lowest_when_pushed, -1.0
-        if len(self._codes) == 1 or self._runs % _LOWEST_SURPLUS_EVERY == 1 or lowered:
-            self._lowest_when_pushed = reached[0]
-            return float(np.floor((reached[0] - 1) * min(self._random.uniform(*_PUSH), 1)))
-        if self._runs % _NO_LIMIT_EVERY == 0:
-            return NO_CAP
-        share = (self._phase + self._runs * _GOLDEN) % 1
-        if self._runs % 2:
-            return float(reached[int(share * len(reached))] - self._random.integers(2))
-        return float(np.floor(reached[0] + (reached[-1] - reached[0]) * share**2))
-
-    def _weights(self, points: Floats) -> Floats:
-        """Random, per unit of each objective's range; the first runs favour one objective each."""
-        weighted = np.flatnonzero(self._instance.objectives != MAX_SURPLUS)
-        weights = np.zeros(len(self._codes))
-        weights[weighted] = self._random.exponential(size=len(weighted)) ** _WEIGHT_SKEW + 1e-6
-        if self._runs < 2 * len(weighted):
-            weights[weighted[self._runs % len(weighted)]] += _CORNER_WEIGHT
-        spread: Floats = weights / np.maximum(np.ptp(points, axis=0), points.max(axis=0) / 100 + 1)
+    def _weights(self, aim: Aim) -> Floats:
+        """Random, per unit of each objective's range."""
+        weights = self._random.exponential(size=len(self._codes)) ** _WEIGHT_SKEW + 1e-6
+        weights[aim.objective] += _CORNER_WEIGHT * (aim.turn < len(self._codes))
+        weights[self._instance.objectives == MAX_SURPLUS] = 0
+        spread: Floats = weights / np.maximum(np.ptp(aim.points, axis=0), aim.points.max(axis=0) / 100 + 1)
         return spread
 
     def _nearest(self, points: Floats, limit: float, weights: Floats) -> int:
@@ -151,21 +133,19 @@ class Annealer:
         state.parameters.load_weight = weight_of.get(MAKESPAN, 0.0) / instance.resource_count
         state.parameters.surplus_limit = limit
 
-    def _schedule(self) -> Schedule:
+    def _schedule(self, sweeps: float) -> Schedule:
         """In units of a typical batch, with some chance in it, since no one schedule suits every factory."""
-        instance, state, run = self._instance, self._state, self._run
+        instance, state = self._instance, self._state
         used = state.batches + 0.01
         duration = max(float(np.average(instance.duration, weights=used)), 1.0)
         load_price = state.parameters.load_weight * duration
         batch_price = float(load_price + np.average(state.value, weights=used)) or 1.0
         state.parameters.leeway = _LEEWAY * load_price
-        affordable = min(run.time_limit / _FEWEST_RUNS, run.remaining + 0.01) * self._sweeps_per_second
-        self._sweeps = max(min(self._sweeps * _GROWTH, affordable), _FIRST_SWEEPS)
         movable = len(self._index.movable_slot) if load_price else 0
         # Most of a good plan can stay; such a run is short, and only warm enough to rearrange it.
         touch_up = self._runs > _RUNS_BEFORE_TOUCH_UPS and self._random.random() < 0.5
         return Schedule(
-            sweeps=int(self._sweeps / (_TOUCH_UP_DIVISOR if touch_up else 1)),
+            sweeps=int(sweeps / (_TOUCH_UP_DIVISOR if touch_up else 1)),
             moves_per_sweep=max(_MOVES_PER_RECIPE * len(instance.duration) + movable, _FEWEST_MOVES),
             temperature=(batch_price * self._around(_WARM if touch_up else _HOT), batch_price * self._around(_FROZEN)),
             softness=(duration * self._around(_FIRM if touch_up else _SOFT), duration * self._around(_STIFF)),

@@ -33,11 +33,13 @@ from paretoplan.solvers.problems.production.kernels import point_of
 from paretoplan.solvers.search.incumbents import Incumbents
 from paretoplan.solvers.search.region import NO_CAP
 from paretoplan.solvers.search.run import Run
-from paretoplan.solvers.search.ties import HasTime, TieBreaker, break_ties
+from paretoplan.solvers.search.ties import HasTime, Stage, improve_in_stages
 
 # Tiny: this many slots, which could take this many batches in all. Its enumeration is cut off after some 30 ms.
 _TINY_SLOTS, _TINY_BATCHES = 16, 200
 _TINY_NODES = 1_000_000
+# On a small problem the enumeration often ends too, which spares a first job the branch and bound's compilation.
+_SMALL_SLOTS = 30
 # The neighbourhood search gets a few milliseconds for the whole front and a tenth of the time that the search took,
 # or one millisecond where little is at stake.
 _BASE_NODES, _FEW_NODES = 200_000, 20_000
@@ -54,7 +56,7 @@ _WORK_PER_SEARCH_SECOND = 1e9
 _QUICK_SECONDS = 0.3
 
 
-def break_front_ties(named: NamedInstance, front: MergedFront, run: Run) -> bool:
+def break_ties(named: NamedInstance, front: MergedFront, run: Run) -> bool:
     """Says whether the front's points stayed as they were."""
     ready = False
 
@@ -67,10 +69,10 @@ def break_front_ties(named: NamedInstance, front: MergedFront, run: Run) -> bool
     for row in np.sort(rows[coarse_to_fine(front.points[rows])][: len(incumbents.archive.slots) - 1]).tolist():
         incumbents.add(front.points[row], front.counts(row))
     ready = True
-    return break_ties(incumbents, run, *_Stages(named.instance, len(incumbents), run).in_order())
+    return improve_in_stages(incumbents, run, *_TieBreaker(named.instance, len(incumbents), run).in_order())
 
 
-class _Stages:
+class _TieBreaker:
     def __init__(self, instance: ProductionInstance, points: int, run: Run) -> None:
         self._instance, self._points, self._seed, self._searched = instance, points, run.seed, run.elapsed
         self._index, self._space = index_of(instance), new_workspace(instance)
@@ -78,8 +80,9 @@ class _Stages:
         self._measures = [code for code in TIE_ORDER if code not in settled]
         at_stake = COST in self._measures or has_large_orders(instance) or has_twin_machines(instance)
         self._worthwhile = at_stake or self._searched > _QUICK_SECONDS
+        self._enumeration_ends = len(instance.slot_recipe) <= _SMALL_SLOTS and not has_large_orders(instance)
 
-    def in_order(self) -> list[TieBreaker]:
+    def in_order(self) -> list[Stage]:
         instance, steps = self._instance, [self._descend]
         slots, batches = len(instance.slot_recipe), instance.most_batches[instance.slot_recipe].sum()
         if slots <= _TINY_SLOTS and batches <= _TINY_BATCHES:
@@ -90,7 +93,7 @@ class _Stages:
             steps.append(self._search_neighbourhoods)
         return [self._stage(step) for step in steps]
 
-    def _stage(self, step: Callable[[Plan, HasTime], None]) -> TieBreaker:
+    def _stage(self, step: Callable[[Plan, HasTime], None]) -> Stage:
         def stage(point: Floats, counts: Genes, has_time: HasTime) -> tuple[Floats, Genes] | None:
             plan = new_plan(self._instance, counts, point)
             step(plan, has_time)
@@ -117,10 +120,13 @@ class _Stages:
             pass
 
     def _enumerate(self, plan: Plan, has_time: HasTime) -> None:
+        for measure in self._measures:
+            self._settles(plan, measure, has_time)
+
+    def _settles(self, plan: Plan, measure: int, has_time: HasTime) -> bool:
         """Taking the slots by recipe shows surplus early, and by resource, loads. One order usually ends at once."""
         orders = np.arange(len(plan.counts)), self._index.resource_slot
-        for measure in self._measures:
-            any(self._improve(plan, slots, measure, _TINY_NODES)[1] for slots in orders if has_time())
+        return any(self._improve(plan, slots, measure, _TINY_NODES)[1] for slots in orders if has_time())
 
     def _search_neighbourhoods(self, plan: Plan, has_time: HasTime) -> None:
         nodes = _BASE_NODES + self._searched * _NODES_PER_SEARCH_SECOND if self._worthwhile else _FEW_NODES
@@ -138,6 +144,11 @@ class _Stages:
         return improve(self._instance, plan, self._space, slots, measure, nodes)
 
     def _branch(self, plan: Plan, has_time: HasTime) -> None:
+        self._enumeration_ends = self._enumeration_ends and all(
+            self._settles(plan, measure, has_time) for measure in self._measures if measure != RUNS
+        )
+        if self._enumeration_ends:
+            return
         instance, asked = self._measured, len(self._instance.objectives)
         start = point_of(instance, plan.counts)
         assert start is not None, "the plan covers its orders"

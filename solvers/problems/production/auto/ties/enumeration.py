@@ -9,9 +9,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from paretoplan.solvers.compiled.jit import forced_inline_kernel, kernel
+from paretoplan.solvers.compiled.jit import forced_inline_kernel, lean_kernel
 from paretoplan.solvers.compiled.records import Records, new_record, new_records
-from paretoplan.solvers.model.arrays import Floats, Ints
+from paretoplan.solvers.model.arrays import Flags, Floats, Ints
 from paretoplan.solvers.problems.production.auto.ties.state import (
     RUNS,
     Limits,
@@ -48,14 +48,17 @@ class Workspace(NamedTuple):
     last_level: Ints
     unit_cost: Floats
     unit_time: Floats
+    # By resource: whether a free slot can load it.
+    is_open: Flags
 
 
 def new_workspace(instance: ProductionInstance) -> Workspace:
     levels, commodities = new_records(_Level, len(instance.slot_recipe) + 1), len(instance.demand)
-    return Workspace(levels, new_record(Limits), np.zeros(commodities, np.int64), *np.zeros((2, commodities)))
+    last_level, is_open = np.zeros(commodities, np.int64), np.zeros(instance.resource_count, np.bool_)
+    return Workspace(levels, new_record(Limits), last_level, np.zeros(commodities), np.zeros(commodities), is_open)
 
 
-@kernel
+@lean_kernel
 def improve(
     instance: ProductionInstance, plan: Plan, space: Workspace, slots: Ints, measure: int, nodes: int
 ) -> tuple[bool, int]:
@@ -102,10 +105,12 @@ def _set_limits(plan: Plan, limits: Limits, measure: int) -> None:
         limits.runs = plan.sums.runs - 1
 
 
-@kernel
+@lean_kernel
 def _prepare(instance: ProductionInstance, plan: Plan, space: Workspace, slots: Ints) -> int:
     """Fills in what the order of the slots decides. Returns the most commodities that one of them makes."""
-    root, widest, is_open = space.levels[0], 1, np.zeros(instance.resource_count, np.bool_)
+    root, widest, is_open = space.levels[0], 1, space.is_open
+    for resource in range(len(is_open)):
+        is_open[resource] = False
     root.peak, root.cost_needed, root.time_needed = peak_load(plan), 0.0, 0.0
     open_count, open_load = 0, 0
     for commodity in range(len(plan.surplus)):

@@ -10,11 +10,11 @@ from paretoplan.solvers.compiled.jit import forced_inline_kernel, lean_kernel
 from paretoplan.solvers.compiled.records import Records
 from paretoplan.solvers.model.arrays import Genes, Ints
 from paretoplan.solvers.plant.availability import FOREVER
-from paretoplan.solvers.problems.scheduling.auto.evaluation.queues import put, signpost_at, touch
+from paretoplan.solvers.problems.scheduling.auto.evaluation.queues import index_entry, put, touch
 from paretoplan.solvers.problems.scheduling.auto.evaluation.state import (
     COMMITTED,
+    INDEX_SPANS,
     NOW,
-    SIGNPOSTS,
     Batch,
     Cursor,
     Queues,
@@ -27,6 +27,7 @@ from paretoplan.solvers.problems.scheduling.auto.evaluation.supplies import (
     refresh_arrivals,
     touch_supply,
 )
+from paretoplan.solvers.problems.scheduling.auto.params import MOVES
 from paretoplan.solvers.problems.scheduling.instance.tables import (
     CHANGEOVER_TIME,
     COST,
@@ -40,9 +41,6 @@ from paretoplan.solvers.problems.scheduling.instance.tables import (
     SchedulingInstance,
 )
 from paretoplan.solvers.problems.scheduling.kernels import block_end, is_misfit, lateness
-
-# How many orders of its commodity are looked through for a batch's deadline.
-_ORDERS_AHEAD = 6
 
 
 @forced_inline_kernel
@@ -59,8 +57,8 @@ def _overrun(cursor: Cursor, finish: int) -> float:
 
 
 @lean_kernel
-def _retime_from(instance: SchedulingInstance, queues: Queues, slot: int, bearable: float) -> float:
-    """Returns how much more tardiness is bearable. It gives up once that is negative."""
+def _retime_from(instance: SchedulingInstance, queues: Queues, slot: int, acceptance_threshold: float) -> float:
+    """Returns what is left of the threshold on added tardiness. It gives up once that is negative."""
     batches = queues.batches
     head, before = batches[slot].resource, batches[batches[slot].before]
     resource, clock, period = instance.resources[head], before.end, before.period
@@ -70,25 +68,25 @@ def _retime_from(instance: SchedulingInstance, queues: Queues, slot: int, bearab
         clock, period = block_end(instance.periods, resource, period, max(clock, batch.release), work)
         misfit = int(is_misfit(resource, work, clock))
         if clock == batch.end and period == batch.period and misfit == batch.misfit:
-            return bearable
+            return acceptance_threshold
         # A batch that the move itself has put here may be taking over from another of its commodity.
         if clock > batch.deadline and batch.period != NONE:
-            bearable -= float(batch.stake) * (clock - batch.deadline)
-            if bearable < 0:
-                return bearable
+            acceptance_threshold -= float(batch.deadline_weight) * (clock - batch.deadline)
+            if acceptance_threshold < 0:
+                return acceptance_threshold
         touch(queues, slot)
         queues.tally.misfits += misfit - batch.misfit
         batch.end, batch.period, batch.misfit = clock, period, misfit
         slot = batch.after
     touch(queues, head)
-    return bearable
+    return acceptance_threshold
 
 
 @lean_kernel
-def _retime(instance: SchedulingInstance, queues: Queues, bearable: float) -> bool:
+def _retime(instance: SchedulingInstance, queues: Queues, acceptance_threshold: float) -> bool:
     """Any order of the marks gives the same times. The earliest goes first, so that no stretch is walked twice."""
     batches, marks, waiting = queues.batches, queues.marks, queues.cursor.marks
-    while waiting and bearable >= 0:
+    while waiting and acceptance_threshold >= 0:
         earliest = 0
         for index in range(1, waiting):
             if batches[batches[marks[index]].before].end < batches[batches[marks[earliest]].before].end:
@@ -97,8 +95,8 @@ def _retime(instance: SchedulingInstance, queues: Queues, bearable: float) -> bo
         marks[earliest] = marks[waiting]
         # After a batch that waits to be timed, this one is reached from there.
         if batches[slot].mode != NONE and batches[batches[slot].before].period != NONE:
-            bearable = _retime_from(instance, queues, slot, bearable)
-    return bearable >= 0
+            acceptance_threshold = _retime_from(instance, queues, slot, acceptance_threshold)
+    return acceptance_threshold >= 0
 
 
 @lean_kernel
@@ -117,14 +115,14 @@ def _backlog(instance: SchedulingInstance, arrivals: Records[Arrival], supply: S
 
 
 @lean_kernel
-def settle(instance: SchedulingInstance, schedule: Schedule, bearable: float) -> bool:
+def settle(instance: SchedulingInstance, schedule: Schedule, acceptance_threshold: float) -> bool:
     """Brings the tally up to date with a move's edits, which must leave every commodity covered.
 
-    Returns False, and the move must then be undone, when it seems to add more tardiness than is `bearable`.
+    Returns False, and the move must then be undone, when it seems to add more tardiness than `acceptance_threshold`.
     """
     queues, supplies = schedule.queues, schedule.supplies
     tally, cursor = queues.tally, queues.cursor
-    if not _retime(instance, queues, bearable):
+    if not _retime(instance, queues, acceptance_threshold):
         return False
     for entry in range(cursor.journaled_batches):
         old = queues.journal[entry]
@@ -135,7 +133,7 @@ def settle(instance: SchedulingInstance, schedule: Schedule, bearable: float) ->
         elif batch.end != old.end and batch.recipe != NONE and len(instance.orders):
             for index in range(instance.recipes[batch.recipe].first_output, instance.recipes[batch.recipe].end_output):
                 commodity = instance.outputs[index].commodity
-                if batch.end > batch.calm_until or supplies.by_commodity[commodity].late_orders:
+                if batch.end > batch.next_due or supplies.by_commodity[commodity].late_orders:
                     touch_supply(supplies, cursor, commodity)
     for entry in range(cursor.journaled_supplies):
         supply = supplies.by_commodity[supplies.journal[entry].commodity]
@@ -170,15 +168,15 @@ def _set_deadlines(instance: SchedulingInstance, schedule: Schedule, supply: Sup
         if arrivals[index].batch != NONE:
             batch = schedule.queues.batches[arrivals[index].batch]
             batch.deadline = FOREVER
-            for order in range(first, min(first + _ORDERS_AHEAD, commodity.end_order)):
+            for order in range(first, min(first + MOVES.orders_ahead, commodity.end_order)):
                 if 0 <= schedule.margins[order] < arrivals[index].amount:
-                    batch.deadline, batch.stake = instance.orders[order].due, instance.orders[order].weight
+                    batch.deadline, batch.deadline_weight = instance.orders[order].due, instance.orders[order].weight
                     break
 
 
 @forced_inline_kernel
-def _calm_until(instance: SchedulingInstance, batch: Batch) -> int:
-    calm = FOREVER
+def _next_due(instance: SchedulingInstance, batch: Batch) -> int:
+    due = FOREVER
     for index in range(instance.recipes[batch.recipe].first_output, instance.recipes[batch.recipe].end_output):
         commodity = instance.commodities[instance.outputs[index].commodity]
         low, high = commodity.first_order, commodity.end_order
@@ -189,8 +187,8 @@ def _calm_until(instance: SchedulingInstance, batch: Batch) -> int:
             else:
                 high = middle
         if low < commodity.end_order:
-            calm = min(calm, instance.orders[low].due)
-    return calm
+            due = min(due, instance.orders[low].due)
+    return due
 
 
 @forced_inline_kernel
@@ -213,10 +211,10 @@ def commit(instance: SchedulingInstance, schedule: Schedule) -> None:
             supplies.free_slots[tally.free_slots] = batch.slot
             tally.free_slots += 1
         else:
-            was, batch.calm_until = batch.calm_until, _calm_until(instance, batch)
-            if batch.calm_until < was:
+            was, batch.next_due = batch.next_due, _next_due(instance, batch)
+            if batch.next_due < was:
                 touch_supply(supplies, cursor, instance.outputs[instance.recipes[batch.recipe].first_output].commodity)
-            schedule.signposts[signpost_at(batch.resource, batch.end, cursor.signpost_span)] = batch.slot
+            schedule.time_index[index_entry(batch.resource, batch.end, cursor.index_span)] = batch.slot
     for entry in range(cursor.journaled_supplies):
         supply = supplies.by_commodity[supplies.journal[entry].commodity]
         if supply.reshaped:
@@ -275,8 +273,8 @@ def fill(instance: SchedulingInstance, schedule: Schedule, modes: Ints) -> None:
         put(queues, slot, mode, queues.batches[instance.modes[mode].resource].before)
     for resource in range(len(instance.resources)):
         _retime_from(instance, queues, queues.batches[resource].after, math.inf)
-        span = queues.batches[queues.batches[resource].before].end // SIGNPOSTS + 1
-        queues.cursor.signpost_span = max(queues.cursor.signpost_span, span)
+        span = queues.batches[queues.batches[resource].before].end // INDEX_SPANS + 1
+        queues.cursor.index_span = max(queues.cursor.index_span, span)
     queues.cursor.marks = 0
 
 

@@ -5,11 +5,9 @@ from paretoplan.solvers.compiled.records import Records
 from paretoplan.solvers.compiled.rng import random_below
 from paretoplan.solvers.model.arrays import Ints, Words
 from paretoplan.solvers.plant.availability import FOREVER
-from paretoplan.solvers.problems.scheduling.auto.evaluation.state import SIGNPOSTS, Batch, Queues
+from paretoplan.solvers.problems.scheduling.auto.evaluation.state import INDEX_SPANS, Batch, Queues
+from paretoplan.solvers.problems.scheduling.auto.params import MOVES
 from paretoplan.solvers.problems.scheduling.instance.tables import NONE, Mode, Recipe
-
-# A place is near enough after this many steps towards it.
-_MAX_WALK = 64
 
 
 @forced_inline_kernel
@@ -80,19 +78,19 @@ def mode_on(modes: Records[Mode], recipe: Recipe, resource: int) -> int:
 
 
 @forced_inline_kernel
-def signpost_at(resource: int, time: int, span: int) -> int:
-    return resource * SIGNPOSTS + min(max(time, 0) // span, SIGNPOSTS - 1)
+def index_entry(resource: int, time: int, span: int) -> int:
+    return resource * INDEX_SPANS + min(max(time, 0) // span, INDEX_SPANS - 1)
 
 
 @lean_kernel
-def locate(batches: Records[Batch], signposts: Ints, span: int, resource: int, time: int) -> int:
+def locate(batches: Records[Batch], time_index: Ints, span: int, resource: int, time: int) -> int:
     """About the last batch on the resource that ends by `time`, or else its head."""
-    slot = signposts[signpost_at(resource, time, span)]
+    slot = time_index[index_entry(resource, time, span)]
     if batches[slot].mode == NONE or batches[slot].resource != resource:
         slot = batches[resource].before
         if 2 * time < batches[resource].end + batches[slot].end:
             slot = resource
-    for _ in range(_MAX_WALK):
+    for _ in range(MOVES.max_walk):
         following = batches[slot].after
         if slot != resource and batches[slot].end > time:
             slot = batches[slot].before

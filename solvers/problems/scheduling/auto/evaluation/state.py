@@ -23,7 +23,7 @@ from paretoplan.solvers.problems.scheduling.instance.tables import (
 # The most batches that one move lifts at a time, and the most that it creates.
 MAX_RUN = 24
 # Each resource remembers a batch for each of this many spans of time, from which to walk to any moment.
-SIGNPOSTS = 64
+INDEX_SPANS = 64
 # The two entries of `Schedule.tallies`.
 NOW, COMMITTED = range(2)
 # About 10 ms of work, in `Cursor.effort`.
@@ -51,10 +51,10 @@ class Batch:
     period: int
     misfit: int
     # The first due date of its commodities from `end` on. A delay up to there makes no order late.
-    calm_until: int
+    next_due: int
     # A guess, by which hopeless moves are cut short: ending after this makes an order of this weight late.
     deadline: int
-    stake: int
+    deadline_weight: int
     # The move that last journaled it.
     stamp: int
 
@@ -112,9 +112,9 @@ class Cursor:
     max_batches: int
     makespan_target: int
     surplus_target: int
-    # The length of a usual block, and of the span that one signpost serves.
+    # The length of a usual block, and of the span that one entry of the time index serves.
     block_time: int
-    signpost_span: int
+    index_span: int
 
 
 class Queues(NamedTuple):
@@ -146,12 +146,12 @@ class Schedule(NamedTuple):
     tallies: Records[Tally]
     # By resource, as of the last commit.
     finishes: Ints
-    signposts: Ints
+    time_index: Ints
     late_commodities: Ints
     # By order: what its commodity has to spare at the due date. It is scratch space.
     margins: Ints
     # The batches that a move has lifted: room for two runs.
-    hand: Ints
+    lifted: Ints
 
 
 def new_schedule(instance: SchedulingInstance, max_batches: int, block_time: int) -> Schedule:
@@ -181,7 +181,7 @@ def new_schedule(instance: SchedulingInstance, max_batches: int, block_time: int
         ),
         tallies,
         np.zeros(resources, np.int64),
-        np.zeros(resources * SIGNPOSTS, np.int64),
+        np.zeros(resources * INDEX_SPANS, np.int64),
         np.zeros(commodities, np.int64),
         np.zeros(len(instance.orders), np.int64),
         np.zeros(2 * MAX_RUN, np.int64),

@@ -4,7 +4,7 @@ import numpy as np
 
 from paretoplan.solvers.model.arrays import Genes, Ints
 from paretoplan.solvers.problems.scheduling.auto.evaluation import incremental
-from paretoplan.solvers.problems.scheduling.auto.evaluation.state import SIGNPOSTS, new_schedule
+from paretoplan.solvers.problems.scheduling.auto.evaluation.state import INDEX_SPANS, new_schedule
 from paretoplan.solvers.problems.scheduling.instance import NamedInstance
 from paretoplan.solvers.problems.scheduling.instance.tables import MEASURES, NONE, columns
 
@@ -24,7 +24,7 @@ class WorkingSchedule:
         """The genome must cover the orders, but may hold blocks that no shift fits."""
         for table, empty in self._empty:
             table[:] = empty
-        self.cursor.late_commodities, self.cursor.signpost_span = 0, 1
+        self.cursor.late_commodities, self.cursor.index_span = 0, 1
         self.cursor.stamp += 1
         incremental.fill(self.instance, self.schedule, genome[genome != NONE].astype(np.int64))
         self._sort_arrivals()
@@ -63,11 +63,11 @@ class WorkingSchedule:
         supplies.surplus = columns(self.instance.commodities).surplus
         supplies.end_arrival, supplies.late_place = supplies.first_arrival, NONE
         schedule.supplies.free_slots[:] = batches.slot[::-1]
-        schedule.signposts[:] = np.repeat(heads.slot, SIGNPOSTS)
+        schedule.time_index[:] = np.repeat(heads.slot, INDEX_SPANS)
         tally = self.tally
         tally.changeover_time, tally.cost = self.named.fixed_changeover, self.named.fixed_cost
         tally.total_surplus = supplies.surplus.sum()
         tally.free_slots, tally.slots_in_use = len(batches) - len(heads), len(heads)
         tables = (batches, supplies, schedule.tallies, schedule.supplies.counts, schedule.supplies.free_slots)
-        flat = [np.asarray(table).view(np.int64) for table in (*tables, schedule.signposts)]
+        flat = [np.asarray(table).view(np.int64) for table in (*tables, schedule.time_index)]
         return [(table, table.copy()) for table in flat]

@@ -14,7 +14,7 @@ from paretoplan.solvers.model.arrays import Flags, Genes, Ints
 from paretoplan.solvers.plant.availability import FOREVER
 from paretoplan.solvers.problems.scheduling.auto.exact import labelling
 from paretoplan.solvers.problems.scheduling.auto.exact.labelling import Digit, Label, Labelling, Lookahead, Progress
-from paretoplan.solvers.problems.scheduling.auto.incumbents import SharedState
+from paretoplan.solvers.problems.scheduling.auto.incumbents import SchedulingIncumbents
 from paretoplan.solvers.problems.scheduling.auto.scope import BATCH_PLANT
 from paretoplan.solvers.problems.scheduling.instance import NamedInstance
 from paretoplan.solvers.problems.scheduling.instance.tables import (
@@ -55,7 +55,7 @@ def supports(named: NamedInstance) -> bool:
 
 
 class DynamicProgramme:
-    def __init__(self, shared: SharedState, ranking: Ints) -> None:
+    def __init__(self, shared: SchedulingIncumbents, ranking: Ints) -> None:
         self.exhausted = False
         self._shared, self._ranking, self._working = shared, ranking, shared.new_schedule()
         self._values: dict[bytes, Ints] = {}

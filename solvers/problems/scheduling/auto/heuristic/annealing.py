@@ -21,6 +21,7 @@ from paretoplan.solvers.problems.scheduling.auto.evaluation.incremental import (
 )
 from paretoplan.solvers.problems.scheduling.auto.evaluation.state import COMMITTED, NOW, Schedule, Tally
 from paretoplan.solvers.problems.scheduling.auto.heuristic.moves import Mix, propose
+from paretoplan.solvers.problems.scheduling.auto.params import ANNEALING
 from paretoplan.solvers.problems.scheduling.instance.tables import (
     CHANGEOVER_TIME,
     COST,
@@ -36,10 +37,6 @@ from paretoplan.solvers.problems.scheduling.instance.tables import (
 # After the measures come further terms of the energy.
 TERMS = MEASURES + 4
 BUSY_TIME, BACKLOG, STRESS, MISFITS = range(MEASURES, TERMS)
-# A move is assumed to gain no more in time than this many resources' even share of all that could be gained.
-_HOPE_IN_RESOURCES = 4.0
-# The tardiness that `settle` guesses may be this many times too high.
-_DOUBT = 2.0
 
 
 class Term:
@@ -115,7 +112,7 @@ def anneal(
         schedule.tallies[COMMITTED],
     )
     cursor.effort = tried = next_offer = 0
-    share, unoffered, going = min(_HOPE_IN_RESOURCES / len(instance.resources), 1.0), False, True
+    share, unoffered, going = min(ANNEALING.gain_in_resources / len(instance.resources), 1.0), False, True
     while going:
         tried += 1
         kept, urgent = propose(instance, schedule, annealing.mix, annealing.rng)
@@ -123,10 +120,10 @@ def anneal(
             allowed = -math.log(1.0 - random_unit(annealing.rng)) - _rise_without_times(terms, new, old)
             before = _energy_of_times(terms, old)
             hoped = allowed + before * (1.0 if urgent else share)
-            bearable = _DOUBT * hoped / (terms[TARDINESS].weight + 1e-300) + max(
+            acceptance_threshold = ANNEALING.tardiness_overestimate * hoped / (terms[TARDINESS].weight + 1e-300) + max(
                 terms[TARDINESS].floor - old.tardiness, 0
             )
-            kept = hoped >= 0 and settle(instance, schedule, bearable)
+            kept = hoped >= 0 and settle(instance, schedule, acceptance_threshold)
             kept = kept and _energy_of_times(terms, new) - before <= allowed
         if kept:
             commit(instance, schedule)

@@ -11,11 +11,8 @@ from paretoplan.solvers.compiled.records import Records
 from paretoplan.solvers.model.arrays import Flags, Ints
 from paretoplan.solvers.plant.availability import FOREVER
 from paretoplan.solvers.problems.scheduling.auto.heuristic.parallel_machines import Jobs
+from paretoplan.solvers.problems.scheduling.auto.params import ITERATED
 from paretoplan.solvers.problems.scheduling.instance.tables import NONE
-
-# How many positions away a move may reach, on the job's own machine and around the same moment on another.
-_REACH, _REACH_ACROSS = 64, 3
-_MAX_BLOCK_ACROSS = 2
 
 
 class Place:
@@ -199,7 +196,7 @@ def improve_within(jobs: Jobs, sequences: Sequences, machine: int, position: int
     """Makes the first paying move that gives the job at `position` another successor on its machine."""
     places, scan, origin = sequences.places, sequences.scan, origin_of(sequences, machine)
     here, end = origin + position, origin + sequences.lengths[machine]
-    low, high = max(origin, here - _REACH), min(end, here + _REACH)
+    low, high = max(origin, here - ITERATED.reach), min(end, here + ITERATED.reach)
     longest_setup = places[here + 1].begin - places[here].end + scan.allowance
     for cut in range(low, high + 1):
         if cut == here:
@@ -288,10 +285,15 @@ def improve_across(jobs: Jobs, sequences: Sequences, machine: int, position: int
         if other == machine or jobs.modes[other, job] == NONE:
             continue
         aligned = position_at(sequences, other, time)
-        for cut in range(max(aligned - _REACH_ACROSS, 0), min(aligned + _REACH_ACROSS + 1, lengths[other]) + 1):
-            blocks = _MAX_BLOCK_ACROSS * (_MAX_BLOCK_ACROSS + 1)
+        for cut in range(
+            max(aligned - ITERATED.reach_across, 0), min(aligned + ITERATED.reach_across + 1, lengths[other]) + 1
+        ):
+            blocks = ITERATED.max_block_across * (ITERATED.max_block_across + 1)
             for choice in range(blocks + (aligned <= cut <= aligned + 1)):
-                last, other_last = position + choice % _MAX_BLOCK_ACROSS, cut + choice // _MAX_BLOCK_ACROSS
+                last, other_last = (
+                    position + choice % ITERATED.max_block_across,
+                    cut + choice // ITERATED.max_block_across,
+                )
                 if choice == blocks:
                     last, other_last = lengths[machine], lengths[other]
                 if last <= lengths[machine] and other_last <= lengths[other]:

@@ -14,6 +14,7 @@ from paretoplan.solvers.compiled.records import Records
 from paretoplan.solvers.model.arrays import Floats, Genes, Ints
 from paretoplan.solvers.plant.availability import FOREVER
 from paretoplan.solvers.problems.scheduling.auto.move_sizes import MoveSizes
+from paretoplan.solvers.problems.scheduling.auto.params import DISPATCHING
 from paretoplan.solvers.problems.scheduling.instance.tables import (
     COST,
     MAX_SURPLUS,
@@ -24,12 +25,6 @@ from paretoplan.solvers.problems.scheduling.instance.tables import (
     filled,
 )
 from paretoplan.solvers.problems.scheduling.kernels import block_end, is_misfit
-
-# The modes that one schedule may weigh in all. Beyond that, each batch looks at an even sample of its modes.
-_MAX_CANDIDATES = 6_000_000
-_MAX_CHAINED_FAMILIES = 300
-# Outweighs any difference in time, so that an objective other than time decides alone.
-_DECISIVE = 1000.0
 
 
 class Rule(NamedTuple):
@@ -73,11 +68,18 @@ def first_schedules(instance: SchedulingInstance, goals: Ints, move_sizes: MoveS
     rules = [_EARLIEST_DUE_DATE, _FAMILY_BY_FAMILY]
     if COST in goals:
         rules.append(
-            Rule(changeover=1, slowness=1, delay=1, cost=_DECISIVE * move_sizes.block_time / move_sizes.of[COST])
+            Rule(
+                changeover=1,
+                slowness=1,
+                delay=1,
+                cost=DISPATCHING.decisive_weight * move_sizes.block_time / move_sizes.of[COST],
+            )
         )
     if MAX_SURPLUS in goals or TOTAL_SURPLUS in goals:
         rules.append(
-            _EARLIEST_DUE_DATE._replace(surplus=_DECISIVE * move_sizes.block_time / move_sizes.of[TOTAL_SURPLUS])
+            _EARLIEST_DUE_DATE._replace(
+                surplus=DISPATCHING.decisive_weight * move_sizes.block_time / move_sizes.of[TOTAL_SURPLUS]
+            )
         )
     requests, families = _requests(instance), _family_ranks(instance)
     resources, modes, makers = columns(instance.resources), columns(instance.modes), columns(instance.makers)
@@ -126,7 +128,7 @@ def _family_ranks(instance: SchedulingInstance) -> Ints:
     # The resource that meets most families stands for all.
     busiest = modes[modes.resource == np.bincount(modes.resource).argmax()]
     met, firsts = np.unique(recipes.family[busiest.recipe], return_index=True)
-    if len(met) > _MAX_CHAINED_FAMILIES:
+    if len(met) > DISPATCHING.max_chained_families:
         return families
     times = instance.changeovers[busiest.row[firsts, None] + busiest.column[firsts]].astype(float)
     ranks, current = np.arange(recipes.family.max() + 1) + len(met), int(times.sum(axis=1).argmin())
@@ -155,7 +157,7 @@ def _dispatch(
     length = owed = 0
     for commodity in range(len(surpluses)):
         owed += _batches_short(surpluses[commodity], instance.commodities[commodity].largest_output)
-    candidates = _MAX_CANDIDATES // max(owed, 1) + 1
+    candidates = DISPATCHING.max_candidates // max(owed, 1) + 1
     for index in range(len(requests)):
         request = requests[index]
         given = instance.commodities[request.commodity]

@@ -23,20 +23,8 @@ from paretoplan.solvers.problems.scheduling.auto.heuristic.block_moves import (
     wake,
 )
 from paretoplan.solvers.problems.scheduling.auto.heuristic.parallel_machines import Jobs
+from paretoplan.solvers.problems.scheduling.auto.params import ITERATED
 from paretoplan.solvers.problems.scheduling.instance.tables import NONE
-
-# About 10 ms of work.
-_SLICE_EFFORT = 3_000_000
-# The longest block that a kick moves, and the most moves in one kick.
-_KICK_BLOCK, _KICK_MOVES = 2, 2
-# The temperature, as a share of how much worse a new local optimum usually is.
-_WARMTH = 0.12
-# The weight of the latest optimum in that running mean.
-_RECENCY = 0.02
-# A job kicked to another machine lands within this many places of its time, and this often swaps with a job there.
-_KICK_SCATTER, _KICK_SWAPS = 2, 2 / 3
-# Kicks for each job without a better optimum, after which the search starts afresh.
-_PATIENCE = 60
 
 
 class Control:
@@ -89,16 +77,21 @@ def _kick(jobs: Jobs, sequences: Sequences, job: int, rng: Words) -> None:
     if other != machine and jobs.modes[other, job] != NONE:
         time = sequences.places[origin_of(sequences, machine) + position].begin
         cut = min(
-            max(position_at(sequences, other, time) + random_below(rng, 2 * _KICK_SCATTER + 1) - _KICK_SCATTER, 0),
+            max(
+                position_at(sequences, other, time)
+                + random_below(rng, 2 * ITERATED.kick_scatter + 1)
+                - ITERATED.kick_scatter,
+                0,
+            ),
             lengths[other],
         )
         swaps = cut < lengths[other] and jobs.modes[machine, sequences.order[other, cut + 1]] != NONE
-        last = cut + 1 if swaps and random_unit(rng) < _KICK_SWAPS else cut
+        last = cut + 1 if swaps and random_unit(rng) < ITERATED.kick_swaps else cut
         cross(jobs, sequences, (machine, position - 1, position), (other, cut, last))
     elif position < lengths[machine]:
-        second = position + random_below(rng, min(_KICK_BLOCK, lengths[machine] - position))
-        third = second + random_below(rng, min(_KICK_BLOCK, lengths[machine] - second))
-        last = third + 1 + random_below(rng, min(_KICK_BLOCK, lengths[machine] - third))
+        second = position + random_below(rng, min(ITERATED.kick_block, lengths[machine] - position))
+        third = second + random_below(rng, min(ITERATED.kick_block, lengths[machine] - second))
+        last = third + 1 + random_below(rng, min(ITERATED.kick_block, lengths[machine] - third))
         rearrange(jobs, sequences, machine, position - 1, second, third, last)
 
 
@@ -108,8 +101,8 @@ def _accept_or_go_back(jobs: Jobs, sequences: Sequences, search: Search, cost: i
     control.idle_kicks = 0 if cost < control.recent_best else control.idle_kicks + 1
     control.recent_best = min(control.recent_best, cost)
     if cost > control.current:
-        control.usual_worsening += _RECENCY * (cost - control.current - control.usual_worsening)
-    if cost - control.current <= -_WARMTH * control.usual_worsening * math.log(1.0 - random_unit(search.rng)):
+        control.usual_worsening += ITERATED.recency * (cost - control.current - control.usual_worsening)
+    if cost - control.current <= -ITERATED.warmth * control.usual_worsening * math.log(1.0 - random_unit(search.rng)):
         control.current = cost
         _copy(sequences.order, sequences.lengths, search.current_order, search.current_lengths)
     else:
@@ -123,7 +116,7 @@ def iterate(jobs: Jobs, sequences: Sequences, search: Search) -> int:
     """Works for one slice, which may end in the middle of a descent. Returns how many jobs it scanned."""
     scan, control, rng, count = sequences.scan, search.control, search.rng, len(jobs.kinds)
     scan.effort = scanned = 0
-    while scan.effort < _SLICE_EFFORT:
+    while scan.effort < ITERATED.slice_effort:
         scan.effort += 10
         if scan.awake:
             drawn = random_below(rng, scan.awake)
@@ -145,9 +138,9 @@ def iterate(jobs: Jobs, sequences: Sequences, search: Search) -> int:
                 wake(sequences, job)
             continue
         _accept_or_go_back(jobs, sequences, search, cost)
-        kicks, control.thorough = 1 + random_below(rng, _KICK_MOVES), False
+        kicks, control.thorough = 1 + random_below(rng, ITERATED.kick_moves), False
         scan.allowance, scan.total_allowance = control.allowance, control.total_allowance
-        if control.idle_kicks > _PATIENCE * count:
+        if control.idle_kicks > ITERATED.patience * count:
             kicks, control.current, control.recent_best = count >> 1, FOREVER, FOREVER
         for _ in range(kicks):
             _kick(jobs, sequences, random_below(rng, count), rng)

@@ -10,66 +10,52 @@ from paretoplan.solvers.model.arrays import Ints, Words
 from paretoplan.solvers.plant.availability import FOREVER
 from paretoplan.solvers.problems.scheduling.auto.heuristic.parallel_machines import Jobs, genome_of, sequences_of
 from paretoplan.solvers.problems.scheduling.auto.heuristic.ruin_recreate import (
-    MAX_STRING,
-    MAX_STRINGS,
     Control,
     Machines,
     Search,
     ruin_and_recreate,
 )
-from paretoplan.solvers.problems.scheduling.auto.incumbents import MAKESPAN_STREAM, SharedState
+from paretoplan.solvers.problems.scheduling.auto.incumbents import MAKESPAN_STREAM, SchedulingIncumbents
+from paretoplan.solvers.problems.scheduling.auto.params import RUIN, RUIN_ROUNDS
 from paretoplan.solvers.problems.scheduling.auto.scope import BATCH_PLANT
 from paretoplan.solvers.problems.scheduling.instance import NamedInstance
 from paretoplan.solvers.problems.scheduling.instance.tables import MAKESPAN, NONE
-
-# Temperatures, in mean blocks, and the penalty on ending late, at the start and the end of a run.
-_HOT, _COLD = 0.7, 0.15
-_LIGHT, _HEAVY = 1.5, 5.0
-# Rounds for each job, in the first run and the longest.
-_FIRST_ROUNDS, _MAX_ROUNDS = 100, 60_000
-_GROWTH = 4
-_MIN_TEMPERATURES = 50
-# `Control.saving`, in mean setups of the current sequences.
-_SAVING = 3
+from paretoplan.solvers.search.ends_then_gaps import EndsThenGaps
 
 
 def supports(named: NamedInstance) -> bool:
     return BATCH_PLANT.covers(named.plant.problem) and MAKESPAN in named.goals
 
 
-def steps(shared: SharedState, jobs: Jobs, thread: int) -> Iterator[None]:
+def steps(shared: SchedulingIncumbents, jobs: Jobs, thread: int) -> Iterator[None]:
     run, working, count = shared.run, shared.new_schedule(), len(jobs.kinds)
     search = _new_search(jobs, new_rng(run.seed, MAKESPAN_STREAM + thread))
-    control, rounds = search.control, float(_FIRST_ROUNDS * count)
-    while True:
-        _load(jobs, search.now, *sequences_of(jobs, working.instance, shared.best_in(MAKESPAN)))
-        started, done, progress = run.fraction, 0, 0.0
-        share = run.remaining / run.time_limit
+    control, column = search.control, shared.named.goals.tolist().index(MAKESPAN)
+    rng = np.random.default_rng([run.seed, MAKESPAN_STREAM + thread])
+    for aim in EndsThenGaps(shared.incumbents, run, rng, RUIN_ROUNDS, [(column, 1.0)], floors={}).aims():
+        assert aim.start is not None
+        _load(jobs, search.now, *sequences_of(jobs, working.instance, aim.start))
+        started, done, progress, rounds = run.fraction, 0, 0.0, aim.effort * count
         while progress < 1:
             lengths, loads = search.now.lengths, search.now.loads
             block = max(float((loads - jobs.starts).sum()) / count, 1.0)
             control.saving = (
-                int(_SAVING * search.now.arcs.sum(where=np.arange(count + 2) < lengths[:, None]) / count) + 1
+                int(RUIN.saving * search.now.arcs.sum(where=np.arange(count + 2) < lengths[:, None]) / count) + 1
             )
-            control.temperature = block * _HOT * (_COLD / _HOT) ** progress
-            control.penalty = _LIGHT * (_HEAVY / _LIGHT) ** progress
+            control.temperature = block * RUIN.hot * (RUIN.cold / RUIN.hot) ** progress
+            control.penalty = RUIN.light * (RUIN.heavy / RUIN.light) ** progress
             control.target = shared.least(MAKESPAN) - 1
             if control.target < shared.bounds[MAKESPAN]:
                 return
             step = ruin_and_recreate(
-                jobs, search, min(int(rounds / _MIN_TEMPERATURES) + 1, max(run.evaluations_left, 1))
+                jobs, search, min(int(rounds / RUIN.min_temperatures) + 1, max(run.evaluations_left, 1))
             )
             if control.improved:
                 shared.add(working, genome_of(jobs, search.best_sequences, search.best_lengths))
             run.count(step)
             done += step
             yield
-            progress = max(done / rounds, (run.fraction - started) / max(share, 1e-12))
-        affordable = done / max(run.fraction - started, 1e-12) * run.remaining / run.time_limit
-        rounds = min(_GROWTH * rounds, _MAX_ROUNDS * count)
-        # A run that would leave little for the next takes everything, and the clock then paces it.
-        if 3 * rounds > affordable:
-            rounds = 2 * affordable + 1
+            progress = max(done / rounds, (run.fraction - started) / max(aim.share, 1e-12))
 
 
 def _new_search(jobs: Jobs, rng: Words) -> Search:
@@ -85,7 +71,7 @@ def _new_search(jobs: Jobs, rng: Words) -> Search:
         now=new_machines(),
         saved=new_machines(),
         touched=np.zeros(machines, np.int64),
-        removed=np.zeros(MAX_STRINGS * MAX_STRING, np.int64),
+        removed=np.zeros(RUIN.max_strings * RUIN.max_string, np.int64),
         buffer=np.zeros(count + 2, np.int64),
         best_sequences=np.zeros((machines, count + 2), np.int64),
         best_lengths=np.zeros(machines, np.int64),

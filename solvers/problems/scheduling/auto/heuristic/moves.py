@@ -13,8 +13,8 @@ from paretoplan.solvers.model.arrays import Ints, Words
 from paretoplan.solvers.plant.availability import FOREVER
 from paretoplan.solvers.problems.scheduling.auto.evaluation.queues import cheapest_place, lift, locate, mode_on, put
 from paretoplan.solvers.problems.scheduling.auto.evaluation.state import (
+    INDEX_SPANS,
     MAX_RUN,
-    SIGNPOSTS,
     Batch,
     Queues,
     Schedule,
@@ -27,27 +27,9 @@ from paretoplan.solvers.problems.scheduling.auto.evaluation.supplies import (
     retire,
     short_commodity,
 )
+from paretoplan.solvers.problems.scheduling.auto.params import MOVES
 from paretoplan.solvers.problems.scheduling.instance.tables import NONE, Commodity, Maker, SchedulingInstance, columns
 
-# How many of a commodity's batches are looked at to find one near a moment.
-_NEARBY_ARRIVALS = 16
-# Draws at a batch among the slots, nearly all of which are in use.
-_MAX_DRAWS = 12
-# The shares of the kinds of move: changes of recipe and, of the rest, swaps.
-_REMAKES, _SWAPS = 0.3, 0.4
-# A few remakes start from no batch, since a commodity that only fixed batches make has none.
-_FROM_NOTHING = 0.02
-# Of remakes: those that begin by adding a batch, that drop spare batches from the plan's end, and that keep them.
-_ADDING, _DROPPING_LAST, _KEEPING_SPARES = 0.4, 0.25, 1 / 16
-_MAX_RETIRED = 6
-# A moved run draws a resource anew this often, and a new run tries the resource of the batch that it replaces.
-_NEW_RESOURCE = _SAME_RESOURCE = 2 / 3
-# Of moves for a late batch, those that take work from before it instead, up to 2 ** `_BACK_DOUBLINGS` places back.
-_CLEARING_THE_WAY, _BACK_DOUBLINGS = 0.4, 5
-# A place is looked for within 0, 1, 3 or 7 steps.
-_REACH_DOUBLINGS = 4
-# On an overrunning resource, the last batch is taken this often.
-_LAST_BATCH = 0.25
 # What moves with a batch. Each entry of `_STRETCHES` is equally likely.
 _ALONE, _RECIPE_RUN, _RUN_FROM_IT, _RUN_UP_TO_IT, _FAMILY_RUN, _SEVERAL_RUNS = range(6)
 _STRETCHES = (*[_ALONE] * 3, _RECIPE_RUN, _RUN_FROM_IT, _RUN_UP_TO_IT, *[_FAMILY_RUN] * 3, _SEVERAL_RUNS)
@@ -68,13 +50,13 @@ def move_mix(instance: SchedulingInstance) -> Mix:
     """Recipes are changed only where there is a choice of them, or fixed batches leave room for spare ones."""
     commodities, mix = columns(instance.commodities), new_record(Mix)
     has_choice = (commodities.end_maker - commodities.first_maker > 1).any() or len(instance.fixed)
-    mix.remake, mix.swap = _REMAKES if has_choice else 0.0, _SWAPS
+    mix.remake, mix.swap = MOVES.remakes if has_choice else 0.0, MOVES.swaps
     return mix
 
 
 @forced_inline_kernel
 def _any_batch(queues: Queues, resources: int, rng: Words) -> int:
-    for _ in range(_MAX_DRAWS if queues.tally.batches else 0):
+    for _ in range(MOVES.max_draws if queues.tally.batches else 0):
         slot = resources + random_below(rng, queues.tally.slots_in_use - resources)
         if queues.batches[slot].recipe != NONE:
             return slot
@@ -112,8 +94,8 @@ def _overrunning_batch(schedule: Schedule, rng: Words) -> int:
         if schedule.finishes[resource] > cursor.makespan_target:
             break
         resource = resource + 1 if resource + 1 < resources else 0
-    time = int(min(random_unit(rng) / (1 - _LAST_BATCH), 1.0) * schedule.finishes[resource])
-    slot = locate(batches, schedule.signposts, cursor.signpost_span, resource, time)
+    time = int(min(random_unit(rng) / (1 - MOVES.last_batch), 1.0) * schedule.finishes[resource])
+    slot = locate(batches, schedule.time_index, cursor.index_span, resource, time)
     slot = batches[slot].after if slot == resource else slot
     return NONE if slot == resource else slot
 
@@ -121,7 +103,7 @@ def _overrunning_batch(schedule: Schedule, rng: Words) -> int:
 @forced_inline_kernel
 def _distance(queues: Queues, rng: Words) -> int:
     block = queues.cursor.block_time
-    blocks = 2.0 + SIGNPOSTS * queues.cursor.signpost_span / block
+    blocks = 2.0 + INDEX_SPANS * queues.cursor.index_span / block
     return int(block * (math.exp(random_unit(rng) * math.log(blocks)) - 1.0))
 
 
@@ -149,21 +131,21 @@ def _run_around(batches: Records[Batch], slot: int, rng: Words) -> tuple[int, in
 
 
 @lean_kernel
-def take(queues: Queues, first: int, last: int, hand: Ints, held: int) -> int:
-    """Lifts a stretch into `hand` from position `held` on, and returns how many batches the hand then holds."""
+def take(queues: Queues, first: int, last: int, lifted: Ints, held: int) -> int:
+    """Lifts a stretch, lists it in `lifted` from position `held` on, and returns the new length of that list."""
     slot, following = first, queues.batches[last].after
     while slot != following:
-        hand[held], held, slot = slot, held + 1, queues.batches[slot].after
+        lifted[held], held, slot = slot, held + 1, queues.batches[slot].after
     lift(queues, first, last)
     return held
 
 
 @lean_kernel
-def put_down(queues: Queues, supplies: Supplies, hand: Ints, first: int, end: int, place: int) -> bool:
+def put_down(queues: Queues, supplies: Supplies, lifted: Ints, first: int, end: int, place: int) -> bool:
     """Puts held batches after `place`, unless its resource cannot run one of them."""
     resource = queues.batches[place].resource
     for position in range(first, end):
-        slot = hand[position]
+        slot = lifted[position]
         mode = mode_on(queues.modes, supplies.recipes[queues.batches[slot].recipe], resource)
         if mode == NONE:
             return False
@@ -174,7 +156,7 @@ def put_down(queues: Queues, supplies: Supplies, hand: Ints, first: int, end: in
 
 @forced_inline_kernel
 def _reach(rng: Words) -> int:
-    return (1 << random_below(rng, _REACH_DOUBLINGS)) - 1
+    return (1 << random_below(rng, MOVES.reach_doublings)) - 1
 
 
 @forced_inline_kernel
@@ -187,25 +169,25 @@ def _some_mode(queues: Queues, supplies: Supplies, recipe: int, rng: Words) -> i
 
 @lean_kernel
 def _relocate(schedule: Schedule, slot: int, time: int, swapping: bool, rng: Words) -> bool:
-    queues, supplies, hand = schedule.queues, schedule.supplies, schedule.hand
+    queues, supplies, lifted = schedule.queues, schedule.supplies, schedule.lifted
     batches, modes = queues.batches, queues.modes
     first, last = _run_around(batches, slot, rng)
     resource, origin = batches[slot].resource, batches[first].before
-    if random_unit(rng) < _NEW_RESOURCE:
+    if random_unit(rng) < MOVES.new_resource:
         resource = modes[_some_mode(queues, supplies, batches[slot].recipe, rng)].resource
     entering = mode_on(modes, supplies.recipes[batches[first].recipe], resource)
     leaving = mode_on(modes, supplies.recipes[batches[last].recipe], resource)
     if entering == NONE or leaving == NONE:
         return False
-    held = take(queues, first, last, hand, 0)
-    place = locate(batches, schedule.signposts, queues.cursor.signpost_span, resource, time)
+    held = take(queues, first, last, lifted, 0)
+    place = locate(batches, schedule.time_index, queues.cursor.index_span, resource, time)
     if swapping:
         other = batches[place].after if batches[place].after != resource else place
         if other == resource:
             return False
         first, last = _run_around(batches, other, rng)
         place = batches[first].before
-        both = take(queues, first, last, hand, held)
+        both = take(queues, first, last, lifted, held)
         if batches[origin].mode == NONE:
             return False
         if batches[origin].resource != resource or random_below(rng, 2):
@@ -213,11 +195,11 @@ def _relocate(schedule: Schedule, slot: int, time: int, swapping: bool, rng: Wor
             if mode == NONE:
                 return False
             origin = cheapest_place(queues, origin, _reach(rng), modes[mode].column, modes[mode].row, NONE, rng)
-        if not put_down(queues, supplies, hand, held, both, origin):
+        if not put_down(queues, supplies, lifted, held, both, origin):
             return False
         place, origin = (last if place == origin else place), NONE
     place = cheapest_place(queues, place, _reach(rng), modes[entering].column, modes[leaving].row, origin, rng)
-    return place != NONE and put_down(queues, supplies, hand, 0, held, place)
+    return place != NONE and put_down(queues, supplies, lifted, 0, held, place)
 
 
 @lean_kernel
@@ -225,8 +207,8 @@ def _batch_near(queues: Queues, supplies: Supplies, commodity: int, time: int, s
     """The commodity's batch that ends nearest to `time`. With a recipe in `spare_but`, a spare one of another."""
     supply, arrivals = supplies.by_commodity[commodity], supplies.arrivals
     low, high = supply.first_arrival, supply.end_arrival
-    while high - low > _NEARBY_ARRIVALS:
-        middle, margin = (low + high) >> 1, _NEARBY_ARRIVALS >> 2
+    while high - low > MOVES.nearby_arrivals:
+        middle, margin = (low + high) >> 1, MOVES.nearby_arrivals >> 2
         # Without due dates the list is never sorted, and any part of it will do.
         if arrivals[middle].time < time if arrivals[middle].time < FOREVER else random_below(rng, 2) == 0:
             low = middle - margin
@@ -255,11 +237,11 @@ def _some_maker(makers: Records[Maker], commodity: Commodity, shunned: int, rng:
 def _add_run(schedule: Schedule, recipe: int, count: int, time: int, beside: int, rng: Words) -> bool:
     """Creates batches near `time`, often on the resource `beside` if that can run them."""
     queues, supplies = schedule.queues, schedule.supplies
-    mode = mode_on(queues.modes, supplies.recipes[recipe], beside) if random_unit(rng) < _SAME_RESOURCE else NONE
+    mode = mode_on(queues.modes, supplies.recipes[recipe], beside) if random_unit(rng) < MOVES.same_resource else NONE
     if mode == NONE:
         mode = _some_mode(queues, supplies, recipe, rng)
     given = queues.modes[mode]
-    place = locate(queues.batches, schedule.signposts, queues.cursor.signpost_span, given.resource, time)
+    place = locate(queues.batches, schedule.time_index, queues.cursor.index_span, given.resource, time)
     place = cheapest_place(queues, place, _reach(rng), given.column, given.row, NONE, rng)
     for _ in range(count):
         slot = create(queues, supplies, recipe)
@@ -275,13 +257,13 @@ def _remake(instance: SchedulingInstance, schedule: Schedule, slot: int, time: i
     """Retires some batches and makes up the shortage, or adds a batch. Either way it then retires what is spare."""
     queues, supplies, batches = schedule.queues, schedule.supplies, schedule.queues.batches
     commodity, was, beside, shunned = random_below(rng, len(instance.commodities)), time, NONE, NONE
-    adding = slot == NONE or random_unit(rng) < _ADDING
+    adding = slot == NONE or random_unit(rng) < MOVES.adding
     if slot != NONE:
         recipe = instance.recipes[batches[slot].recipe]
         output = recipe.first_output + random_below(rng, recipe.end_output - recipe.first_output)
         commodity, was, shunned = instance.outputs[output].commodity, batches[slot].end, batches[slot].recipe
         beside = batches[slot].resource
-    for _ in range(0 if adding else 1 + random_below(rng, 1 + random_below(rng, _MAX_RETIRED))):
+    for _ in range(0 if adding else 1 + random_below(rng, 1 + random_below(rng, MOVES.max_retired))):
         if slot != NONE:
             retire(queues, supplies, slot)
             slot = _batch_near(queues, supplies, commodity, was, NONE, rng)
@@ -303,10 +285,10 @@ def _remake(instance: SchedulingInstance, schedule: Schedule, slot: int, time: i
         if created > MAX_RUN or not _add_run(schedule, added, count, time, beside, rng):
             return False
         short = short_commodity(supplies, queues.cursor)
-    if random_unit(rng) < _DROPPING_LAST:
-        was = SIGNPOSTS * queues.cursor.signpost_span
+    if random_unit(rng) < MOVES.dropping_last:
+        was = INDEX_SPANS * queues.cursor.index_span
     # Now and then a spare batch stays, since it may bridge a changeover or serve an early order.
-    for _ in range(0 if random_unit(rng) < _KEEPING_SPARES else MAX_RUN):
+    for _ in range(0 if random_unit(rng) < MOVES.keeping_spares else MAX_RUN):
         slot = _batch_near(queues, supplies, commodity, was, added, rng)
         if slot == NONE:
             break
@@ -321,9 +303,9 @@ def propose(instance: SchedulingInstance, schedule: Schedule, mix: Mix, rng: Wor
     slot, due, draw = NONE, FOREVER, random_unit(rng)
     if draw < mix.late and queues.cursor.late_commodities:
         slot, due = _late_batch(instance, schedule, rng)
-        if slot != NONE and random_unit(rng) < _CLEARING_THE_WAY:
+        if slot != NONE and random_unit(rng) < MOVES.clearing_the_way:
             due = FOREVER
-            for _ in range(1 + random_below(rng, 2 << random_below(rng, _BACK_DOUBLINGS))):
+            for _ in range(1 + random_below(rng, 2 << random_below(rng, MOVES.back_doublings))):
                 if batches[batches[slot].before].recipe != NONE:
                     slot = batches[slot].before
     elif draw > 1.0 - mix.overrunning:
@@ -332,7 +314,7 @@ def propose(instance: SchedulingInstance, schedule: Schedule, mix: Mix, rng: Wor
     if not urgent:
         slot = _any_batch(queues, len(instance.resources), rng)
     distance, kind = _distance(queues, rng), random_unit(rng)
-    if slot == NONE or kind < _FROM_NOTHING * mix.remake:
+    if slot == NONE or kind < MOVES.from_nothing * mix.remake:
         slot, time = NONE, distance
     elif due != FOREVER:
         time = due - batches[slot].duration - distance

@@ -17,14 +17,8 @@ from paretoplan.solvers.compiled.rng import random_below, random_unit
 from paretoplan.solvers.model.arrays import Ints, Words
 from paretoplan.solvers.plant.availability import FOREVER
 from paretoplan.solvers.problems.scheduling.auto.heuristic.parallel_machines import Jobs
+from paretoplan.solvers.problems.scheduling.auto.params import RUIN
 from paretoplan.solvers.problems.scheduling.instance.tables import NONE
-
-# Small ruins keep rounds quick, and larger ones are hardly ever accepted.
-MAX_STRINGS, MAX_STRING = 3, 3
-# One machine in this many is overlooked.
-_BLINK = 32
-# About 10 ms of work.
-_SLICE_EFFORT = 5_000_000
 
 
 class Control:
@@ -102,7 +96,7 @@ def _move_entry(now: Machines, machine: int, source: int, target: int) -> None:
 @forced_inline_kernel
 def _remove_string(jobs: Jobs, search: Search, machine: int) -> None:
     now, control = search.now, search.control
-    count = 1 + random_below(search.rng, min(now.lengths[machine], MAX_STRING))
+    count = 1 + random_below(search.rng, min(now.lengths[machine], RUIN.max_string))
     first = 1 + random_below(search.rng, now.lengths[machine] - count + 1)
     _touch(search, machine)
     for position in range(first, first + count):
@@ -126,7 +120,7 @@ def _ruin(jobs: Jobs, search: Search) -> None:
         if _overrun(now, machine, control.target):
             break
         machine = machine + 1 if machine + 1 < machines else 0
-    for _ in range(1 + random_below(rng, MAX_STRINGS)):
+    for _ in range(1 + random_below(rng, RUIN.max_strings)):
         if now.lengths[machine]:
             _remove_string(jobs, search, machine)
         machine = random_below(rng, machines)
@@ -147,7 +141,7 @@ def _insert(jobs: Jobs, search: Search, job: int) -> None:
         machine = search.preferences[job, rank]
         if machine == NONE or jobs.durations[machine, job] - control.saving > least:
             break
-        if best != NONE and random_below(search.rng, _BLINK) == 0:
+        if best != NONE and random_below(search.rng, RUIN.blink) == 0:
             continue
         setups = FOREVER
         for position in range(now.lengths[machine] + 1):
@@ -247,7 +241,7 @@ def _keep_if_best(search: Search) -> None:
 def ruin_and_recreate(jobs: Jobs, search: Search, rounds: int) -> int:
     now, saved, control = search.now, search.saved, search.control
     control.effort, control.improved, done = 0, False, 0
-    while done < rounds and control.effort < _SLICE_EFFORT:
+    while done < rounds and control.effort < RUIN.slice_effort:
         done += 1
         control.touched = control.removed = 0
         _ruin(jobs, search)

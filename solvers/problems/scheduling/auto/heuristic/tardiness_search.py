@@ -11,15 +11,11 @@ from paretoplan.solvers.plant.availability import FOREVER
 from paretoplan.solvers.problems.scheduling.auto.heuristic.block_moves import Place, Scan, Sequences, retime
 from paretoplan.solvers.problems.scheduling.auto.heuristic.iterated_local_search import Control, Search, iterate
 from paretoplan.solvers.problems.scheduling.auto.heuristic.parallel_machines import Jobs, genome_of, sequences_of
-from paretoplan.solvers.problems.scheduling.auto.incumbents import TARDINESS_STREAM, SharedState
+from paretoplan.solvers.problems.scheduling.auto.incumbents import TARDINESS_STREAM, SchedulingIncumbents
+from paretoplan.solvers.problems.scheduling.auto.params import ITERATED
 from paretoplan.solvers.problems.scheduling.auto.scope import BATCH_PLANT
 from paretoplan.solvers.problems.scheduling.instance import NamedInstance
 from paretoplan.solvers.problems.scheduling.instance.tables import TARDINESS, columns
-
-# `Scan.allowance` and `Scan.total_allowance`, as shares of the mean setup.
-_ALLOWANCES = 0.2, 0.5
-# Without setups, nothing holds a longer block together.
-_MAX_PLAIN_BLOCK = 1
 
 
 def supports(named: NamedInstance, jobs: Jobs) -> bool:
@@ -43,15 +39,15 @@ def _due_dates(named: NamedInstance, jobs: Jobs) -> tuple[Ints, Ints] | None:
     return dues[jobs.recipes], weights[jobs.recipes]
 
 
-def steps(shared: SharedState, jobs: Jobs, thread: int) -> Iterator[None]:
+def steps(shared: SchedulingIncumbents, jobs: Jobs, thread: int) -> Iterator[None]:
     run, working, count = shared.run, shared.new_schedule(), len(jobs.kinds)
     order, lengths = sequences_of(jobs, working.instance, shared.best_in(TARDINESS))
     due_dates = _due_dates(shared.named, jobs)
     assert due_dates is not None
     scan, control = new_record(Scan), new_record(Control)
-    control.allowance, control.total_allowance = (int(share * jobs.setups.mean()) + 1 for share in _ALLOWANCES)
+    control.allowance, control.total_allowance = (int(share * jobs.setups.mean()) + 1 for share in ITERATED.allowances)
     scan.allowance = scan.total_allowance = FOREVER
-    scan.max_block, scan.awake = count if jobs.setups.any() else _MAX_PLAIN_BLOCK, count
+    scan.max_block, scan.awake = count if jobs.setups.any() else ITERATED.max_plain_block, count
     control.current = control.recent_best = control.best = FOREVER
     sequences = Sequences(
         order=order,

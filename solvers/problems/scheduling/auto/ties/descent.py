@@ -27,6 +27,16 @@ from paretoplan.solvers.problems.scheduling.instance.tables import (
 _MAX_BATCH_EFFORT = 4 * SLICE_EFFORT
 
 
+class Place:
+    """Where a descent stands."""
+
+    # Still to try. Without any, every move is tried in turn.
+    random_moves: int
+    slot: int
+    # The slots in a row that have had no better move.
+    unchanged: int
+
+
 class Ranks(NamedTuple):
     # The objectives, then the measures that break ties.
     measures: Ints
@@ -71,12 +81,15 @@ def _keep_if_better(instance: SchedulingInstance, schedule: Schedule, ranks: Ran
 
 
 @lean_kernel
-def wander(instance: SchedulingInstance, schedule: Schedule, ranks: Ranks, mix: Mix, rng: Words, moves: int) -> int:
-    schedule.queues.cursor.effort = tried = 0
-    while tried < moves and schedule.queues.cursor.effort < SLICE_EFFORT:
-        tried += 1
+def descend(instance: SchedulingInstance, schedule: Schedule, ranks: Ranks, mix: Mix, rng: Words, place: Place) -> None:
+    """One slice. Both kinds of descent share this entry, so that the evaluation below them is compiled once."""
+    cursor = schedule.queues.cursor
+    cursor.effort = 0
+    if not place.random_moves:
+        _sweep(instance, schedule, ranks, place)
+    while place.random_moves and cursor.effort < SLICE_EFFORT:
+        place.random_moves -= 1
         _keep_if_better(instance, schedule, ranks, propose(instance, schedule, mix, rng)[0], True)
-    return tried
 
 
 @forced_inline_kernel
@@ -137,7 +150,7 @@ def _remake(instance: SchedulingInstance, schedule: Schedule, ranks: Ranks, slot
 @lean_kernel
 def _exchange(instance: SchedulingInstance, schedule: Schedule, ranks: Ranks, slot: int) -> bool:
     """Tries swapping the batch with every other, and moving the run of its family that it starts after every other."""
-    queues, supplies, batches, hand = schedule.queues, schedule.supplies, schedule.queues.batches, schedule.hand
+    queues, supplies, batches, lifted = schedule.queues, schedule.supplies, schedule.queues.batches, schedule.lifted
     last, origin = slot, batches[slot].before
     for _ in range(MAX_RUN - 1 if batches[origin].family != batches[slot].family else 0):
         if batches[batches[last].after].family == batches[slot].family:
@@ -147,14 +160,14 @@ def _exchange(instance: SchedulingInstance, schedule: Schedule, ranks: Ranks, sl
         if batches[other].mode == NONE or not _has_effort(schedule):
             continue
         if swapping and other > slot and other != origin and batches[other].recipe != batches[slot].recipe:
-            held = take(queues, slot, slot, hand, 0)
+            held = take(queues, slot, slot, lifted, 0)
             place = batches[other].before
-            both = take(queues, other, other, hand, held)
-            made = put_down(queues, supplies, hand, 0, held, place)
-            made = made and put_down(queues, supplies, hand, held, both, origin)
+            both = take(queues, other, other, lifted, held)
+            made = put_down(queues, supplies, lifted, 0, held, place)
+            made = made and put_down(queues, supplies, lifted, held, both, origin)
         elif not swapping and last != slot:
-            held = take(queues, slot, last, hand, 0)
-            made = batches[other].mode != NONE and put_down(queues, supplies, hand, 0, held, other)
+            held = take(queues, slot, last, lifted, 0)
+            made = batches[other].mode != NONE and put_down(queues, supplies, lifted, 0, held, other)
         else:
             continue
         if _keep_if_better(instance, schedule, ranks, made, False):
@@ -163,12 +176,10 @@ def _exchange(instance: SchedulingInstance, schedule: Schedule, ranks: Ranks, sl
 
 
 @lean_kernel
-def sweep(instance: SchedulingInstance, schedule: Schedule, ranks: Ranks, slot: int, unchanged: int) -> tuple[int, int]:
-    """Goes round the slots for one slice. Returns the next slot, and how many in a row have had no better move."""
+def _sweep(instance: SchedulingInstance, schedule: Schedule, ranks: Ranks, place: Place) -> None:
     queues = schedule.queues
-    queues.cursor.effort = 0
-    while unchanged < queues.tally.slots_in_use and queues.cursor.effort < SLICE_EFFORT:
-        gained = False
+    while place.unchanged < queues.tally.slots_in_use and queues.cursor.effort < SLICE_EFFORT:
+        slot, gained = place.slot, False
         if queues.batches[slot].recipe != NONE:
             queues.cursor.effort += queues.tally.slots_in_use
             retire(queues, schedule.supplies, slot)
@@ -177,6 +188,5 @@ def sweep(instance: SchedulingInstance, schedule: Schedule, ranks: Ranks, slot: 
                 or _remake(instance, schedule, ranks, slot)
                 or _exchange(instance, schedule, ranks, slot)
             )
-        unchanged = 0 if gained else unchanged + 1
-        slot = (slot + 1) % queues.tally.slots_in_use
-    return slot, unchanged
+        place.unchanged = 0 if gained else place.unchanged + 1
+        place.slot = (slot + 1) % queues.tally.slots_in_use

@@ -1,29 +1,28 @@
-"""Simulated annealing with many restarts, each aimed at a place where the front might improve.
-
-Runs grow longer by the sequence of Luby, Sinclair and Zuckerman (1993), which keeps returning to short ones.
-"""
+"""Simulated annealing with many restarts, each aimed at a place where the front might improve."""
 
 from collections.abc import Iterator
-from itertools import count
+from itertools import takewhile
 
 import numpy as np
 
 from paretoplan.solvers.compiled.rng import new_rng
 from paretoplan.solvers.model.arrays import Ints
 from paretoplan.solvers.problems.line_balancing.auto.replanning.bounds.lower_bounds import LowerBounds
-from paretoplan.solvers.problems.line_balancing.auto.replanning.heuristic.aims import Aim, Aims
 from paretoplan.solvers.problems.line_balancing.auto.replanning.heuristic.annealing import anneal, new_annealer
 from paretoplan.solvers.problems.line_balancing.auto.replanning.heuristic.cooling import Schedules
 from paretoplan.solvers.problems.line_balancing.auto.replanning.heuristic.starts import Starts
+from paretoplan.solvers.problems.line_balancing.auto.replanning.heuristic.targets import Target, Targets
 from paretoplan.solvers.problems.line_balancing.auto.replanning.heuristic.working_plan import new_layout
 from paretoplan.solvers.problems.line_balancing.auto.replanning.incumbents import ReplanningIncumbents
 from paretoplan.solvers.problems.line_balancing.auto.replanning.instance import NOWHERE, neighbour_count
 from paretoplan.solvers.problems.line_balancing.auto.replanning.measures import new_tally
 from paretoplan.solvers.problems.line_balancing.instance import CHANGES, CYCLE_TIME, STATIONS
+from paretoplan.solvers.search.run import Run
 
 # Some 10 ms. A move takes twice as long when it has to look at so many neighbours.
 _SLICE_MOVES, _NEIGHBOURS_PER_MOVE = 50_000, 50
-# Lengths of runs, in shortest runs: the longest, and that which has to bring a classic plan near to today's.
+# Lengths of runs, in shortest runs: the longest while there is no plan, and that which has to bring a classic plan
+# near to today's.
 _MAX_STRETCH, _ADOPTING_STRETCH = 32, 4
 # A sweep goes on to ever shorter cycles or fewer stations, which sketches a long front at once. The first runs are
 # sweeps, and this share of the later ones.
@@ -42,18 +41,9 @@ class Restarts:
 
     def __init__(self, incumbents: ReplanningIncumbents, bounds: LowerBounds, seed: int, thread: int = 0) -> None:
         standing, line, rng = incumbents.standing, incumbents.line, np.random.default_rng([seed, thread])
-        self._incumbents, self._bounds, self._line, self._seeks, self._rng = (
-            incumbents,
-            bounds,
-            line,
-            standing.seeks,
-            rng,
-        )
-        self._aims, self._starts, self._schedules = (
-            Aims(incumbents, bounds, rng),
-            Starts(standing, rng),
-            Schedules(standing, rng),
-        )
+        self._incumbents, self._bounds, self._line, self._seeks = incumbents, bounds, line, standing.seeks
+        self._rng, self._targets = rng, Targets(incumbents, bounds, rng)
+        self._starts, self._schedules = Starts(standing, rng), Schedules(standing, rng)
         self._annealer, self._tally = new_annealer(line, new_rng(seed, thread)), new_tally(line)
         self._scratch = incumbents.front.new_scratch()
         self._slice_moves = int(_SLICE_MOVES / (1 + neighbour_count(line) / len(line.order) / _NEIGHBOURS_PER_MOVE))
@@ -68,19 +58,31 @@ class Restarts:
         for eager, long_first in ((False, True), (True, True), (True, False)):
             self._incumbents.add(self._starts.filled(wishes, slots, self._capacity, eager, long_first))
 
-    def explore(self) -> Iterator[int]:
-        runs = 0
-        for turn in count(1):
-            stretch, sweeps = min(_luby(turn), _MAX_STRETCH), runs < _FIRST_SWEEPS or self._rng.random() < _SWEEPS
-            if not len(self._incumbents.front):
-                yield from self.attempt(self._aim_at_any_plan(stretch), stretch)
-            elif sweeps and self._seeks(STATIONS) and not self._seeks(CYCLE_TIME):
-                runs += 1
-                yield from self._close_in_turn(self._aims.draw_base())
-            elif aim := self._aims.draw():
-                runs += 1
-                yield from self.attempt(aim, stretch, self._seeks(CYCLE_TIME) and (sweeps or not self._seeks(CHANGES)))
+    def approach(self) -> Iterator[int]:
+        """Looks for any plan, and then for better ones near the best."""
+        front = self._incumbents.front
+        while True:
+            stretch = self._stretch(_MAX_STRETCH)
+            yield from self.attempt(
+                self._near(front.genome(0).astype(np.int64) if len(front) else None, stretch), stretch
+            )
             yield 0
+
+    def explore(self, run: Run) -> Iterator[int]:
+        yield from takewhile(lambda _: not len(self._incumbents.front), self.approach())
+        for runs, aim in enumerate(self._targets.aims(run)):
+            assert aim.start is not None
+            base, sweeps = aim.start.astype(np.int64), runs < _FIRST_SWEEPS or self._rng.random() < _SWEEPS
+            if sweeps and self._seeks(STATIONS) and not self._seeks(CYCLE_TIME):
+                yield from self._close_in_turn(base)
+            elif target := self._targets.of(aim, base):
+                sweeps = self._seeks(CYCLE_TIME) and (sweeps or not self._seeks(CHANGES))
+                yield from self.attempt(target, self._stretch(aim.effort), sweeps)
+            yield 0
+
+    def _stretch(self, longest: float) -> int:
+        """Each doubling of the length is half as likely, so that all lengths get the same time."""
+        return int(min(1 / (1 - self._rng.random()), longest))
 
     def adopt(self, station_of: Ints) -> Iterator[int]:
         """Starts from a plan that was made without the line's numbering, and perhaps without its other rules."""
@@ -90,32 +92,33 @@ class Restarts:
             slots = self._starts.choose_slots(self._line.home, stations)
             yield from self._anneal(slots, self._starts.in_order(station_of, slots), int(cycle), _ADOPTING_STRETCH)
 
-    def attempt(self, aim: Aim, stretch: int, sweeps: bool = False) -> Iterator[int]:
-        """One run, from one of the ways to fit the aim's plan to its number of stations."""
-        rng, starts, base, used = self._rng, self._starts, aim.base, len(np.unique(aim.base))
+    def attempt(self, target: Target, stretch: int, sweeps: bool = False) -> Iterator[int]:
+        """One run, from one of the ways to fit the target's plan to its number of stations."""
+        rng, starts, base, used = self._rng, self._starts, target.base, len(np.unique(target.base))
         if self._has_numbers:
             exchanges = int(rng.random() < (_EXCHANGES_FOR_STATIONS if self._seeks(STATIONS) else _EXCHANGES))
-            slots = starts.choose_slots(base, aim.stations, exchanges)
+            slots = starts.choose_slots(base, target.stations, exchanges)
             start = starts.in_order if exchanges and rng.integers(2) else starts.nearest
-        elif aim.stations >= used:
-            slots, start = np.arange(aim.stations), starts.in_order
+        elif target.stations >= used:
+            slots, start = np.arange(target.stations), starts.in_order
         else:
-            slots, start = starts.choose_slots(base, aim.stations), starts.nearest
-        afresh = _AFRESH if aim.stations == used or self._seeks(CHANGES) else _AFRESH_FOR_FREE
+            slots, start = starts.choose_slots(base, target.stations), starts.nearest
+        afresh = _AFRESH if target.stations == used or self._seeks(CHANGES) else _AFRESH_FOR_FREE
         if self._is_standing and rng.random() < _FROM_TODAY:
             base, start = self._line.home, starts.nearest
         elif rng.random() < afresh or (base == NOWHERE).all():
             start = starts.recut
             if rng.integers(2):
-                base, start = starts.filled(base, slots, aim.cycle, eager=bool(rng.integers(2))), starts.nearest
-        yield from self._anneal(slots, start(base, slots), aim.cycle, stretch, sweeps)
+                base, start = starts.filled(base, slots, target.cycle, eager=bool(rng.integers(2))), starts.nearest
+        yield from self._anneal(slots, start(base, slots), target.cycle, stretch, sweeps)
 
-    def _aim_at_any_plan(self, stretch: int) -> Aim:
-        miss = self._incumbents.nearest_miss
-        base = miss if miss is not None and self._rng.random() < _FROM_THE_NEAREST_MISS else self._line.home
+    def _near(self, base: Ints | None, stretch: int) -> Target:
+        if base is None:
+            miss = self._incumbents.nearest_miss
+            base = miss if miss is not None and self._rng.random() < _FROM_THE_NEAREST_MISS else self._line.home
         used = max(len(np.unique(base)), self._bounds.fewest_stations())
         stations = used + int(self._rng.integers(2 + int(used * stretch * _GROWTH)))
-        return Aim(base, min(stations, self._line.max_open), self._capacity)
+        return Target(base, min(stations, self._line.max_open), self._capacity)
 
     def _close_in_turn(self, base: Ints) -> Iterator[int]:
         """A sweep over stations: closes one after another, for as long as that soon adds to the front."""
@@ -142,10 +145,3 @@ class Restarts:
             if not len(front):
                 self._incumbents.add(slots[layout.station])
             yield int(schedule.moves)
-
-
-def _luby(turn: int) -> int:
-    """1, 1, 2, 1, 1, 2, 4, 1, ... for turns from 1."""
-    while turn & (turn + 1):
-        turn -= (1 << (turn.bit_length() - 1)) - 1
-    return (turn + 1) // 2

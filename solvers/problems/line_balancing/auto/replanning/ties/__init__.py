@@ -8,8 +8,8 @@ import numpy as np
 from paretoplan.solvers.model.arrays import Floats, Genes, Ints
 from paretoplan.solvers.problems.line_balancing.auto.replanning.bounds.lower_bounds import LowerBounds
 from paretoplan.solvers.problems.line_balancing.auto.replanning.exact.enumerator import Enumerator
-from paretoplan.solvers.problems.line_balancing.auto.replanning.heuristic.aims import Aim
 from paretoplan.solvers.problems.line_balancing.auto.replanning.heuristic.annealing_runs import Restarts
+from paretoplan.solvers.problems.line_balancing.auto.replanning.heuristic.targets import Target
 from paretoplan.solvers.problems.line_balancing.auto.replanning.incumbents import ReplanningIncumbents
 from paretoplan.solvers.problems.line_balancing.auto.replanning.ties.descent import descend, new_descent
 from paretoplan.solvers.problems.line_balancing.fields import OBJECTIVES, TIE_ORDER
@@ -21,7 +21,7 @@ from paretoplan.solvers.problems.line_balancing.instance import (
     WORKLOAD_VARIATION,
 )
 from paretoplan.solvers.search.run import Run
-from paretoplan.solvers.search.ties import HasTime, TieBreaker, break_ties
+from paretoplan.solvers.search.ties import HasTime, Stage, improve_in_stages
 
 # Effort is bounded by work as well as by time, so that a job that is proven at once also ends at once.
 _RESTART_STRETCHES = [1] * 8 + [2] * 8 + [3] * 8
@@ -42,18 +42,18 @@ def seconds_for_ties(incumbents: ReplanningIncumbents, horizon: float) -> float:
     return min(max(descent, _LEAST_SHARE * horizon), _GREATEST_SHARE * horizon)
 
 
-def prefer_among_ties(incumbents: ReplanningIncumbents, run: Run) -> bool:
+def break_ties(incumbents: ReplanningIncumbents, run: Run) -> bool:
     """Says whether the points stayed as they were."""
     breaker, is_tiny = _TieBreaker(incumbents, run.seed), len(incumbents.line.order) <= _TINY
 
-    def within_limit(stage: TieBreaker) -> TieBreaker:
+    def within_limit(stage: Stage) -> Stage:
         """Only the descent is worth running past the time limit for."""
         return lambda point, genome, has_time: stage(
             point, genome, lambda: has_time() and (is_tiny or run.elapsed < _LAST_SHARE * run.time_limit)
         )
 
     searches = map(within_limit, (breaker.anneal_changes, breaker.search_exactly))
-    return break_ties(incumbents.front, run, breaker.descend, *searches)
+    return improve_in_stages(incumbents.front, run, breaker.descend, *searches)
 
 
 class _TieBreaker:
@@ -82,7 +82,7 @@ class _TieBreaker:
         restarts = Restarts(own, LowerBounds(own), self._seed)
         target = int(values[CYCLE_TIME] if standing.seeks(CYCLE_TIME, WORKLOAD_VARIATION) else self._line.limits[0])
         for stretch in _RESTART_STRETCHES:
-            if not _spend(restarts.attempt(Aim(best, int(values[STATIONS]), target), stretch), has_time):
+            if not _spend(restarts.attempt(Target(best, int(values[STATIONS]), target), stretch), has_time):
                 break
             points, genomes = own.front.snapshot()
             if len(rows := np.flatnonzero((points[:, :-1] <= point).all(axis=1))):
