@@ -1,4 +1,4 @@
-"""`auto` beside PyJobShop on CP-SAT, and its first plan and memory as plants grow."""
+"""`auto` beside PyJobShop on CP-SAT, on plants with shifts, and as plants grow."""
 
 import resource
 import time
@@ -6,6 +6,8 @@ from concurrent.futures import ProcessPoolExecutor
 from itertools import permutations
 from multiprocessing import get_context
 from unittest.mock import patch
+
+import numpy as np
 
 from benchmarks.report import arguments, publish, table
 from benchmarks.scheduling_data import generated_plant, read
@@ -23,6 +25,7 @@ SAMPLE = (
     "pessoa/wt50-4m-71.txt",
 )
 SIZES = (100, 1000, 5000)
+PLANT_SIZES, PLANT_SEEDS = (150, 600), 3
 
 
 def load_kernels():
@@ -134,16 +137,36 @@ def as_plants_grow(seconds):
     return f"Each has {seconds:g} s on one thread.\n\n{table([*header, 'Peak memory, MB'], rows)}"
 
 
+def plants_with_shifts(seconds):
+    """`auto` begins with dispatching by due date, so with no time to search it returns that rule's plan."""
+    methods = {
+        "Dispatching by due date": {"time_limit": 1e-6},
+        "`nsga2`": {"algorithm": "nsga2"},
+        "`auto`": {},
+    }
+    rows = []
+    for orders in PLANT_SIZES:
+        problems = [parse_problem(generated_plant(orders, seed)) for seed in range(PLANT_SEEDS)]
+        for name, settings in methods.items():
+            fronts = [solve(each, SolverSettings(**{"time_limit": seconds, "seed": 1} | settings)) for each in problems]
+            ends = np.array([list(front.solutions[0].objectives.values()) for front in fronts])
+            rows.append([f"{orders:,}", name, *(" / ".join(f"{value:,.0f}" for value in column) for column in ends.T)])
+    header = ["Orders", "Method", "Least tardiness, min", "Changeover time of that plan, min"]
+    return f"Each has {seconds:g} s on one thread.\n\n{table(header, rows)}"
+
+
 def main():
     parser = arguments(__doc__)
-    parser.add_argument("--only", choices=["peer", "growth"])
+    parser.add_argument("--only", choices=["peer", "plants", "growth"])
     parser.add_argument("--seconds", type=float, default=6)
     parser.add_argument("--threads", type=int, default=2, help="for both solvers in the comparison")
     args = parser.parse_args()
     # First, since a child process inherits its parent's peak memory on Linux.
-    if args.only != "peer":
+    if args.only in (None, "growth"):
         publish("scheduling.md", "growth", as_plants_grow(args.seconds), args.write)
-    if args.only != "growth":
+    if args.only in (None, "plants"):
+        publish("scheduling.md", "plants", plants_with_shifts(args.seconds), args.write)
+    if args.only in (None, "peer"):
         load_kernels()
         publish("scheduling.md", "peer", beside_the_peer(args.data, args.seconds, args.threads), args.write)
 
