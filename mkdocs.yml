@@ -83,15 +83,19 @@ nav:
       - algorithms/mo_gomea.md
   - Benchmarks:
       - benchmarks/README.md
+      - benchmarks/best_known.md
       - benchmarks/scheduling.md
       - benchmarks/production.md
       - benchmarks/lines.md
       - benchmarks/replanning.md
       - benchmarks/assignment.md
+      - benchmarks/engines.md
+      - benchmarks/first_job.md
       - benchmarks/service.md
       - benchmarks/page.md
       - benchmarks/papers.md
       - benchmarks/mo_p3_speed.md
   - Project:
       - developing.md
+      - kernels.md
       - bibliography.md
