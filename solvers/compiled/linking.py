@@ -21,6 +21,8 @@ _DEFAULT_FLAGS = _core.compiler.Flags().values()
 
 
 class _EntryLibrary(_core.codegen.JITCodeLibrary):  # type: ignore[misc]
+    _linking_libraries: list[Any]
+
     def __init__(self, state: Any) -> None:
         context = state.targetctx
         super().__init__(context.codegen(), state.func_id.func_qualname)
@@ -64,6 +66,8 @@ class _EntryLibrary(_core.codegen.JITCodeLibrary):  # type: ignore[misc]
 
 
 class _CalleeLibrary(_EntryLibrary):
+    callees: list[Any]
+
     def finalize(self) -> None:
         self.callees, self._finalized = self._linking_libraries, True
 

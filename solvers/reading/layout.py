@@ -1,4 +1,4 @@
-"""What a problem type declares, as `LAYOUT` in its `sheets.py`, about the tables that hold it."""
+"""What a problem type declares, as `LAYOUT` in its `sheets`, about the tables that hold it."""
 
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field

@@ -1,4 +1,4 @@
-"""The tables of a timed plan, as details.py describes them."""
+"""The tables of a timed plan, in the shapes that this package declares."""
 
 from collections import defaultdict
 from collections.abc import Iterator

@@ -1,4 +1,4 @@
-"""A schedule that kernels change in place. queues.py, supplies.py and trial.py hold its operations.
+"""A schedule that kernels change in place. queues.py, supplies.py and incremental.py hold its operations.
 
 A move edits the queues and supplies, `settle` works out what follows, and `commit` or `undo` ends it. Each record is
 copied to a journal before its first change in a move, so any move can be undone at the cost of what it touched.
