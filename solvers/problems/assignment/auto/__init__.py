@@ -8,7 +8,7 @@ Each such subproblem is a generalised assignment problem, and goes through the s
 3. `exact/branch_and_bound` proves a plan best, with the Lagrangian bound of `bounds/lagrangian`.
 
 A sweep chooses the caps, and shares the time between 2 and 3. `load_sweep` takes the classic problem, whose one cap is
-on the largest load, with faster kernels. `box_sweep` takes every rule and objective. Then `ties` picks among equals.
+on the largest load, and proves it sooner. `box_sweep` takes every rule and objective. Then `ties` picks among equals.
 """
 
 from paretoplan.solvers.problems.assignment.auto import box_sweep, load_sweep

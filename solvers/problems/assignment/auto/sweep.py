@@ -17,7 +17,7 @@ from paretoplan.solvers.search.time_sharing import Activity, take_turns
 # Each thread needs about 40 bytes of scratch space per pair of a job and an agent.
 _MAX_PAIRS_OVER_THREADS = 8_000_000
 # Attempts are short and many. Their effort follows the tries at a cap, and the gap to the bound steers them.
-ROUNDS = RoundParams(gaps=(1, 24), rivals=4)
+ROUNDS = RoundParams(gaps=(1, 16), rivals=4)
 
 Front = TypeVar("Front", bound=LoadCostFront | ObjectiveFront)
 

@@ -11,7 +11,7 @@ from paretoplan.solvers.compiled.rng import new_rng
 from paretoplan.solvers.model.arrays import Floats, Genes, Ints
 from paretoplan.solvers.pareto.archive import Archive, new_archive
 from paretoplan.solvers.problems.assignment.auto.bounds.multipliers import Multipliers
-from paretoplan.solvers.problems.assignment.auto.heuristic import ejection_chains, min_conflicts, multi_resource_chains
+from paretoplan.solvers.problems.assignment.auto.heuristic import ejection_chains, min_conflicts
 from paretoplan.solvers.problems.assignment.auto.heuristic.beam_search import beam_ranks
 from paretoplan.solvers.problems.assignment.auto.heuristic.belief_propagation import new_beliefs, propagate
 from paretoplan.solvers.problems.assignment.auto.heuristic.chain_state import LARGEST_PENALTY, new_chain_search
@@ -117,9 +117,10 @@ class Attempts:
         self._kernel_rng = new_rng(run.seed, stream)
         self._chance = random.Random(int(self._kernel_rng[0]))
         self.rng = np.random.default_rng(self._kernel_rng)
-        names = ["cost", *(name for name in columns if name != "cost")] if columns else []
+        names = ["cost", *(name for name in columns if name != "cost")] if columns else ["max_load", "cost"]
+        self._has_side_rows = bool(columns)
         self._columns = np.array([Measures._fields.index(name) for name in names], np.int64)
-        self._found = new_archive(len(names) or 2, jobs, _MAX_FINDS)
+        self._found = new_archive(len(names), jobs, _MAX_FINDS)
         self._borrowed, self._believed, self._turn = _Returns(), _Returns(), 0.0
         self.count = self._misses = 0
         # Where the last attempt had its least excess, for saying what came closest.
@@ -141,7 +142,7 @@ class Attempts:
         effort = min(math.sqrt(1 + tries / _TRIES_PER_EFFORT), _MAX_EFFORT) ** self._chance.random()
         alternatives = min(_ALTERNATIVES_PER_JOB * jobs, _ALTERNATIVES_PER_AGENT * agents)
         widening = _WIDENING ** max(self._misses - _FORGIVEN_MISSES, 0)
-        growth = _GROWTH_WITH_SIDE_ROWS if len(self._columns) else _GROWTH
+        growth = _GROWTH_WITH_SIDE_ROWS if self._has_side_rows else _GROWTH
         alternatives *= max(effort ** (growth if subproblem.has_plan else _GROWTH_WITHOUT_PLAN), widening)
         core = draw_core(model, room, multipliers.prices, multipliers.temperature, int(alternatives), self._kernel_rng)
         pairs = free_pairs_of(core)
@@ -152,7 +153,7 @@ class Attempts:
         elif plan is None:
             ranks = np.zeros_like(core.length)
         else:
-            if len(self._columns) or self._keeps_missing:
+            if self._has_side_rows or self._keeps_missing:
                 # A plan is then hard to put together again once it has been taken apart.
                 admit(core, model, plan)
                 pairs = free_pairs_of(core)
@@ -187,15 +188,11 @@ class Attempts:
         search = new_chain_search(
             core, pairs, ranks, room, model.limits, penalty, multipliers.prices, found.points.shape[1]
         )
-        if len(columns):
-            multi_resource_chains.count_side_rows(model, search)
+        ejection_chains.count_side_rows(model, search)
         probes = int(_PROBES_PER_SLICE * min(max(len(core.room) / _AGENTS_PER_SLICE, 1), _MAX_SLICE_FACTOR))
         excess = least = math.inf
         for done in range(1, _MAX_SLICES):
-            if len(columns):
-                multi_resource_chains.advance(model, core, search, columns, found, probes, self._kernel_rng)
-            else:
-                ejection_chains.advance(core, search, found, probes, self._kernel_rng)
+            ejection_chains.advance(model, core, search, columns, found, probes, self._kernel_rng)
             before, excess = excess, float((np.maximum(search.excess, 0) / model.typical).sum())
             if excess < least:
                 least, self.closest = excess, search.genome.copy()
@@ -222,7 +219,7 @@ class Attempts:
     def _learn(self, from_beliefs: bool, gain: float, seconds: float) -> None:
         """Shares the time between the two ways of starting by what each has gained per second of late."""
         (self._believed if from_beliefs else self._borrowed).note(gain, seconds)
-        least, most = _BORROWING_WITH_SIDE_ROWS if len(self._columns) else _BORROWING
+        least, most = _BORROWING_WITH_SIDE_ROWS if self._has_side_rows else _BORROWING
         share = min(max(self._borrowed.rate / (self._borrowed.rate + self._believed.rate or 1), least), most)
         self._turn = max(self._turn + seconds * (share if from_beliefs else share - 1), -_MAX_CREDIT)
 

@@ -1,4 +1,4 @@
-"""What both ejection chain searches keep: a plan over the core problem, each row's excess, and its penalty."""
+"""What the search by ejection chains keeps: a plan over the core problem, each row's excess, and its penalty."""
 
 from typing import NamedTuple
 

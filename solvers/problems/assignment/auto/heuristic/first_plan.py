@@ -13,9 +13,10 @@ from paretoplan.solvers.model.arrays import Genes
 from paretoplan.solvers.pareto.archive import Archive
 from paretoplan.solvers.problems.assignment.auto.bounds.multipliers import DualSolver
 from paretoplan.solvers.problems.assignment.auto.formulations import UNCAPPED, Models
-from paretoplan.solvers.problems.assignment.auto.heuristic import ejection_chains, min_conflicts
+from paretoplan.solvers.problems.assignment.auto.heuristic import min_conflicts
 from paretoplan.solvers.problems.assignment.auto.heuristic.attempts import Attempts, Subproblem
 from paretoplan.solvers.problems.assignment.auto.incumbents import drain
+from paretoplan.solvers.problems.assignment.auto.programme import has_side_rows
 from paretoplan.solvers.problems.assignment.auto.reasons import NearestMiss
 from paretoplan.solvers.problems.assignment.instance import AssignmentInstance
 from paretoplan.solvers.problems.assignment.repair import greedy_drafts
@@ -61,7 +62,7 @@ def _by_least_load(models: Models, add: Callable[[Genes], bool], miss: NearestMi
 
     model, room = models.aiming_at("max_load"), models.room(UNCAPPED)
     multipliers = DualSolver(models, "max_load", run.keep_going).solve(UNCAPPED, None)
-    attempts = Attempts(len(model.load), None if ejection_chains.supports(model) else ["cost"], run, _STREAM, opening=1)
+    attempts = Attempts(len(model.load), ["cost"] if has_side_rows(model) else None, run, _STREAM, opening=1)
     for tries in count():
         attempts.make_one(Subproblem(model, room, multipliers, tries, False, lambda _: miss.genome, absorb))
         miss.note(attempts.closest)

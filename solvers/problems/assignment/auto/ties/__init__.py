@@ -15,10 +15,9 @@ from paretoplan.solvers.pareto.archive import Archive
 from paretoplan.solvers.problems.assignment.auto.bounds.box_bounds import BoxBounds, Pricing
 from paretoplan.solvers.problems.assignment.auto.exact.tree_search import TreeSearch
 from paretoplan.solvers.problems.assignment.auto.formulations import UNCAPPED, Models, aim_for
-from paretoplan.solvers.problems.assignment.auto.heuristic import ejection_chains
 from paretoplan.solvers.problems.assignment.auto.heuristic.attempts import Attempts, Subproblem
 from paretoplan.solvers.problems.assignment.auto.incumbents import ObjectiveFront, drain
-from paretoplan.solvers.problems.assignment.auto.programme import usage_of
+from paretoplan.solvers.problems.assignment.auto.programme import has_side_rows, usage_of
 from paretoplan.solvers.problems.assignment.auto.ties.descent import descend, new_descent
 from paretoplan.solvers.problems.assignment.fields import TIE_ORDER
 from paretoplan.solvers.problems.assignment.instance import AssignmentInstance, Measures
@@ -111,7 +110,7 @@ class _TieBreaker:
 
     @cached_property
     def _attempts(self) -> Attempts:
-        columns = None if ejection_chains.supports(self._models.aiming_at("cost")) else Measures._fields
+        columns = Measures._fields if has_side_rows(self._models.aiming_at("cost")) else None
         return Attempts(len(self._instance.jobs), columns, self._run, _STREAM, lambda: self._has_time(), opening=0)
 
     def _by_tree(self, caps: Measures, genome: Genes) -> Genes | None:
