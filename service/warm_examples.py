@@ -1,7 +1,6 @@
 """Marks in the kernel cache that say for which examples `auto` is compiled. Reading them needs no numba."""
 
 import hashlib
-import os
 import platform
 import re
 import sys
@@ -10,16 +9,10 @@ from functools import cache
 from importlib.metadata import version
 from pathlib import Path
 
-import platformdirs
-
 from paretoplan import solvers
 from paretoplan.service.examples import examples
+from paretoplan.solvers.compiled.cache_folder import cache_folder
 from paretoplan.solvers.problems.importing import template_types
-
-
-def cache_folder() -> Path:
-    """The same as `compiled.cache.cache_root`, whose module imports numba."""
-    return Path(os.environ.get("PARETOPLAN_CACHE_DIR") or platformdirs.user_cache_dir("paretoplan"))
 
 
 def cold_examples() -> list[str]:

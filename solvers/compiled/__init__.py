@@ -1,1 +1,1 @@
-"""What every numba kernel builds on. The API process never imports this package."""
+"""What every numba kernel builds on. The API process imports only `cache_folder`."""

@@ -7,7 +7,6 @@ it lacks is compiled in memory.
 """
 
 import hashlib
-import os
 import re
 from collections.abc import Callable
 from contextlib import suppress
@@ -15,18 +14,15 @@ from functools import cache
 from pathlib import Path
 from typing import Any
 
-import platformdirs
 from filelock import FileLock
 from numba.core import caching
+
+from paretoplan.solvers.compiled.cache_folder import cache_folder
 
 # Not resolved: in an editable install the package is a folder of links.
 _SOURCE_ROOT = Path(__file__).parents[3]
 _IMPORT = re.compile(r"^from (paretoplan[\w.]*) import (\([^)]*\)|.*)", re.MULTILINE)
-
-
-@cache
-def cache_root() -> Path:
-    return Path(os.environ.get("PARETOPLAN_CACHE_DIR") or platformdirs.user_cache_dir("paretoplan"))
+cache_root = cache(cache_folder)
 
 
 @cache

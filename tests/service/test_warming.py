@@ -9,7 +9,7 @@ import pytest
 
 from paretoplan.service import precompiling
 from paretoplan.service.jobs.execution import warmer
-from paretoplan.service.warm_examples import cache_folder, cold_examples, mark_warm
+from paretoplan.service.warm_examples import cold_examples, mark_warm
 from paretoplan.solvers.compiled.cache import cache_root
 from tests.service.conftest import MODES
 from tests.service.harness import eventually, is_gone
@@ -95,11 +95,6 @@ def test_no_process_is_started_for_nothing(cache, monkeypatch, case):
     with closing(warmer.Warmer(enabled=case != "switched off")) as watching:
         eventually(lambda: not watching._thread.is_alive())
     assert not started.is_set()
-
-
-def test_the_marks_are_in_the_kernels_folder(monkeypatch):
-    monkeypatch.delenv("PARETOPLAN_CACHE_DIR")
-    assert cache_folder() == cache_root.__wrapped__()
 
 
 def test_compile_runs_a_named_algorithm_once_for_a_type_and_leaves_nothing_to_warm(cache, monkeypatch):

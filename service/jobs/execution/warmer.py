@@ -16,7 +16,8 @@ from filelock import FileLock, Timeout
 
 from paretoplan.service.jobs.execution.process_tree import ProcessTree
 from paretoplan.service.jobs.execution.solver_process import child_environment
-from paretoplan.service.warm_examples import cache_folder, cold_examples
+from paretoplan.service.warm_examples import cold_examples
+from paretoplan.solvers.compiled.cache_folder import cache_folder
 
 log = logging.getLogger(__name__)
 

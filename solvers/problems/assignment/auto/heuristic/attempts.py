@@ -118,7 +118,7 @@ class Attempts:
         self._chance = random.Random(int(self._kernel_rng[0]))
         self.rng = np.random.default_rng(self._kernel_rng)
         names = ["cost", *(name for name in columns if name != "cost")] if columns else ["max_load", "cost"]
-        self._has_side_rows = bool(columns)
+        self._takes_any_model = bool(columns)
         self._columns = np.array([Measures._fields.index(name) for name in names], np.int64)
         self._found = new_archive(len(names), jobs, _MAX_FINDS)
         self._borrowed, self._believed, self._turn = _Returns(), _Returns(), 0.0
@@ -142,7 +142,7 @@ class Attempts:
         effort = min(math.sqrt(1 + tries / _TRIES_PER_EFFORT), _MAX_EFFORT) ** self._chance.random()
         alternatives = min(_ALTERNATIVES_PER_JOB * jobs, _ALTERNATIVES_PER_AGENT * agents)
         widening = _WIDENING ** max(self._misses - _FORGIVEN_MISSES, 0)
-        growth = _GROWTH_WITH_SIDE_ROWS if self._has_side_rows else _GROWTH
+        growth = _GROWTH_WITH_SIDE_ROWS if self._takes_any_model else _GROWTH
         alternatives *= max(effort ** (growth if subproblem.has_plan else _GROWTH_WITHOUT_PLAN), widening)
         core = draw_core(model, room, multipliers.prices, multipliers.temperature, int(alternatives), self._kernel_rng)
         pairs = free_pairs_of(core)
@@ -153,7 +153,7 @@ class Attempts:
         elif plan is None:
             ranks = np.zeros_like(core.length)
         else:
-            if self._has_side_rows or self._keeps_missing:
+            if self._takes_any_model or self._keeps_missing:
                 # A plan is then hard to put together again once it has been taken apart.
                 admit(core, model, plan)
                 pairs = free_pairs_of(core)
@@ -219,7 +219,7 @@ class Attempts:
     def _learn(self, from_beliefs: bool, gain: float, seconds: float) -> None:
         """Shares the time between the two ways of starting by what each has gained per second of late."""
         (self._believed if from_beliefs else self._borrowed).note(gain, seconds)
-        least, most = _BORROWING_WITH_SIDE_ROWS if self._has_side_rows else _BORROWING
+        least, most = _BORROWING_WITH_SIDE_ROWS if self._takes_any_model else _BORROWING
         share = min(max(self._borrowed.rate / (self._borrowed.rate + self._believed.rate or 1), least), most)
         self._turn = max(self._turn + seconds * (share if from_beliefs else share - 1), -_MAX_CREDIT)
 
