@@ -6,6 +6,8 @@ that it is called with. Here a kernel that another kernel calls is only lowered 
 """
 
 import gc
+from collections.abc import Iterator
+from contextlib import contextmanager
 from functools import cached_property
 from graphlib import TopologicalSorter
 from typing import Any
@@ -116,17 +118,8 @@ class Kernel(_core.registry.CPUDispatcher):  # type: ignore[misc]
         super().__init__(function, {}, options, pipeline_class=EntryPipeline)
 
     def compile(self, signature: Any) -> Any:
-        # numba makes millions of objects that stay alive, and the collector would walk them again and again.
-        # It catches up under the compiler's lock, where the search's clock stands still.
-        with _core.compiler_lock.global_compiler_lock:
-            was_collecting = gc.isenabled()
-            gc.disable()
-            try:
-                return super().compile(signature)
-            finally:
-                if was_collecting:
-                    gc.collect(1)
-                    gc.enable()
+        with _collector_paused():
+            return super().compile(signature)
 
     @property
     def _numba_type_(self) -> Any:
@@ -135,3 +128,21 @@ class Kernel(_core.registry.CPUDispatcher):  # type: ignore[misc]
     @cached_property
     def _callee(self) -> Any:
         return _Callee(self.py_func, {}, self.targetoptions, pipeline_class=_CalleePipeline)
+
+
+@contextmanager
+def _collector_paused() -> Iterator[None]:
+    """numba makes millions of objects that stay alive, and the garbage collector would walk them again and again."""
+    with _core.compiler_lock.global_compiler_lock:
+        # A program that manages the collector itself is left alone.
+        if not gc.isenabled() or gc.get_freeze_count():
+            yield
+            return
+        gc.disable()
+        try:
+            yield
+        finally:
+            # This makes them all old at no cost. As young ones they would be walked on the search's clock.
+            gc.freeze()
+            gc.unfreeze()
+            gc.enable()

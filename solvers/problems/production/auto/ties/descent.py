@@ -123,7 +123,7 @@ def _slot_on(instance: ProductionInstance, recipe: int, resource: int) -> int:
     return -1
 
 
-@forced_inline_kernel
+@lean_kernel
 def _try(instance: ProductionInstance, plan: Plan, cursor: Cursor, move: _Move) -> bool:
     """Most moves overload their target, which takes no change of the plan to see."""
     cursor.tries += 1

@@ -92,7 +92,7 @@ def improve(
     return improved, nodes
 
 
-@forced_inline_kernel
+@lean_kernel
 def _set_limits(plan: Plan, limits: Limits, measure: int) -> None:
     """Just below the plan in this measure, level with it in those before, and at its point in those after."""
     limits.cost = plan.sums.cost - (measure == COST)

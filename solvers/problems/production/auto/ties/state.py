@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from paretoplan.solvers.compiled.jit import forced_inline_kernel
+from paretoplan.solvers.compiled.jit import lean_kernel
 from paretoplan.solvers.compiled.records import new_record
 from paretoplan.solvers.model.arrays import Floats, Genes, Ints
 from paretoplan.solvers.problems.production.instance import (
@@ -67,7 +67,7 @@ def new_plan(instance: ProductionInstance, counts: Genes, point: Floats) -> Plan
     return Plan(counts.copy(), loads, surplus, sums, limits, surplus_limit)
 
 
-@forced_inline_kernel
+@lean_kernel
 def add_batches(instance: ProductionInstance, plan: Plan, slot: int, batches: int) -> None:
     recipe, sums = instance.slot_recipe[slot], plan.sums
     sums.runs += int(plan.counts[slot] + batches > 0) - int(plan.counts[slot] > 0)
@@ -82,7 +82,7 @@ def add_batches(instance: ProductionInstance, plan: Plan, slot: int, batches: in
         sums.short += int(after < 0) - int(before < 0)
 
 
-@forced_inline_kernel
+@lean_kernel
 def batches_needed(instance: ProductionInstance, plan: Plan, recipe: int) -> int:
     """The fewest batches of a recipe after which nothing that it makes is short."""
     needed = 0
@@ -93,7 +93,7 @@ def batches_needed(instance: ProductionInstance, plan: Plan, recipe: int) -> int
     return needed
 
 
-@forced_inline_kernel
+@lean_kernel
 def peak_load(plan: Plan) -> int:
     peak = 0
     for load in plan.loads:
