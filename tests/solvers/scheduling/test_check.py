@@ -1,4 +1,4 @@
-"""The checker, the details and the repair, on plans that can be worked out by lifted."""
+"""The checker, the details and the repair, on plans that can be worked out by hand."""
 
 import pickle
 
